@@ -1,0 +1,44 @@
+"""Plan flyable, budgeted paths over sensor fields."""
+
+from cedop_planner.geometry.airspace import Airspace, Circle, Polygon
+from cedop_planner.geometry.path import Path, Pose, Segment
+from cedop_planner.model.errors import (
+    BudgetTooSmallError,
+    CedopError,
+    GoalBlockedError,
+    InfeasibleError,
+    InputError,
+    InvalidPlanError,
+    NoRouteError,
+    RequiredSensorsError,
+    StartBlockedError,
+    UnsupportedError,
+)
+from cedop_planner.model.plan import Plan
+from cedop_planner.model.problem import Problem, Sensor
+from cedop_planner.model.wind import Wind
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Airspace",
+    "BudgetTooSmallError",
+    "CedopError",
+    "Circle",
+    "GoalBlockedError",
+    "InfeasibleError",
+    "InputError",
+    "InvalidPlanError",
+    "NoRouteError",
+    "Path",
+    "Plan",
+    "Polygon",
+    "Pose",
+    "Problem",
+    "RequiredSensorsError",
+    "Segment",
+    "Sensor",
+    "StartBlockedError",
+    "UnsupportedError",
+    "Wind",
+]

@@ -1,0 +1,1 @@
+"""Exact paths, Dubins curves, airspace and map projection."""

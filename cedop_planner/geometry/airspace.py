@@ -1,0 +1,218 @@
+"""Keep-out zones and fences, and the exact distance from a path to their boundaries."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cedop_planner.geometry.path import Path
+from cedop_planner.geometry.segments import (
+    CURVATURE,
+    HEADING,
+    LENGTH,
+    Floats,
+    X,
+    Y,
+    closest_approach,
+    distances_at,
+    end_poses,
+    poses_at,
+)
+
+Ring = Sequence[tuple[float, float]]
+
+# A computed crossing is never at exactly zero distance, so this near counts as touching.
+TOUCHING = 1e-7
+
+
+@dataclass(frozen=True)
+class Circle:
+    """A circular zone, in metres."""
+
+    x: float
+    y: float
+    radius: float
+    name: str = ""
+
+    @cached_property
+    def boundary(self) -> Floats:
+        """The outline as segments."""
+        circumference = math.tau * self.radius
+        return np.array([[self.x, self.y - self.radius, 0.0, circumference, 1 / self.radius]])
+
+    def contains(self, points: Floats) -> NDArray[np.bool_]:
+        return np.hypot(points[:, X] - self.x, points[:, Y] - self.y) < self.radius
+
+
+@dataclass(frozen=True)
+class Polygon:
+    """A zone with straight sides, in metres. Rings may run either way, closed or not."""
+
+    shell: Ring
+    holes: Sequence[Ring] = ()
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "shell", _open_ring(self.shell))
+        object.__setattr__(self, "holes", tuple(map(_open_ring, self.holes)))
+
+    @cached_property
+    def edges(self) -> Floats:
+        """Rows of x1, y1, x2, y2 over all rings."""
+        rings = [np.array(ring) for ring in (self.shell, *self.holes)]
+        return np.concatenate([np.hstack([ring, np.roll(ring, -1, axis=0)]) for ring in rings])
+
+    @cached_property
+    def boundary(self) -> Floats:
+        """The outline as segments."""
+        x, y, end_x, end_y = self.edges.T
+        dx, dy = end_x - x, end_y - y
+        return np.column_stack([x, y, np.arctan2(dy, dx), np.hypot(dx, dy), np.zeros_like(x)])
+
+    def contains(self, points: Floats) -> NDArray[np.bool_]:
+        import shapely
+
+        return shapely.contains_xy(shapely.Polygon(self.shell, self.holes), *points.T)
+
+
+Zone = Circle | Polygon
+
+
+class Breach(NamedTuple):
+    """A zone that a path or a point does not respect."""
+
+    zone: Zone
+    is_fence: bool
+    label: str
+
+
+@dataclass(frozen=True)
+class Airspace:
+    """Where the aircraft may fly: outside every keep-out zone and inside every fence.
+
+    `clearance` is the distance in metres to keep from all their boundaries.
+    """
+
+    keep_out: Sequence[Zone] = ()
+    fences: Sequence[Zone] = ()
+    clearance: float = 0.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "keep_out", tuple(self.keep_out))
+        object.__setattr__(self, "fences", tuple(self.fences))
+
+    def __bool__(self) -> bool:
+        return bool(self.keep_out or self.fences)
+
+    def limits(self) -> list[Breach]:
+        """Return every zone with its role, and a label for messages."""
+        kinds = (("keep-out zone", False, self.keep_out), ("fence", True, self.fences))
+        return [
+            Breach(zone, is_fence, f"{kind} {zone.name!r}" if zone.name else f"{kind} {number}")
+            for kind, is_fence, zones in kinds
+            for number, zone in enumerate(zones, start=1)
+        ]
+
+    def margins(self, points: ArrayLike) -> Floats:
+        """Return how far each point is from forbidden air, clearance included; negative in it."""
+        targets = np.asarray(points, dtype=float).reshape(-1, 2)
+        margins = np.full(len(targets), math.inf)
+        for zone, is_fence, _ in self.limits():
+            distance = Path(zone.boundary).closest(targets)[0]
+            allowed = zone.contains(targets) == is_fence
+            margins = np.minimum(margins, np.where(allowed, distance, -distance))
+        return margins - self.clearance
+
+    def breach_at(self, x: float, y: float) -> Breach | None:
+        """Return a zone that forbids this position, if there is one."""
+        return self.breach(Path([(x, y, 0.0, 0.0, 0.0)]))
+
+    def breach(self, path: Path) -> Breach | None:
+        """Return a zone that this continuous path does not respect, judged on its exact arcs."""
+        if not self:
+            return None
+        limits = self.limits()
+        for limit in limits:
+            if limit.zone.contains(path.array[:1, :2])[0] != limit.is_fence:
+                return limit
+        outlines = [limit.zone.boundary for limit in limits]
+        owner = np.repeat(np.arange(len(limits)), [len(outline) for outline in outlines])
+        boundary = np.concatenate(outlines)
+        least = max(self.clearance - TOUCHING, TOUCHING)
+        flown, side = _nearby_pairs(path.array, boundary, least)
+        too_near = side[gaps(path.array[flown], boundary[side]) < least]
+        return limits[owner[too_near[0]]] if len(too_near) else None
+
+
+def gaps(segments: Floats, sides: Floats) -> Floats:
+    """Return the least distance between each segment and its side: a straight or a full circle."""
+    is_circle = sides[:, CURVATURE] != 0
+    result = np.empty(len(segments))
+    result[is_circle] = _circle_gaps(segments[is_circle], sides[is_circle])
+    result[~is_circle] = _edge_gaps(segments[~is_circle], sides[~is_circle])
+    return result
+
+
+def _circle_gaps(segments: Floats, circles: Floats) -> Floats:
+    radius = 1 / circles[:, CURVATURE]
+    centres = np.column_stack([circles[:, X], circles[:, Y] + radius])
+    nearest, _ = closest_approach(segments, centres)
+    curvature = segments[:, CURVATURE]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        # An arc is farthest from a point where it crosses the ray through its own centre.
+        arc_x = segments[:, X] - np.sin(segments[:, HEADING]) / curvature
+        arc_y = segments[:, Y] + np.cos(segments[:, HEADING]) / curvature
+        outward = np.arctan2(arc_y - centres[:, Y], arc_x - centres[:, X])
+    heading = np.where(curvature == 0, 0.0, outward + np.sign(curvature) * math.pi / 2)
+    stops = np.stack([np.zeros(len(segments)), segments[:, LENGTH], _reaching(segments, heading)])
+    farthest = distances_at(segments, stops, centres).max(axis=0)
+    return np.maximum(np.maximum(nearest - radius, radius - farthest), 0.0)
+
+
+def _edge_gaps(segments: Floats, edges: Floats) -> Floats:
+    """The least gap is at an end of either, where the two are parallel, or at a crossing."""
+    direction = edges[:, HEADING]
+    dx, dy = segments[:, X] - edges[:, X], segments[:, Y] - edges[:, Y]
+    left = dy * np.cos(direction) - dx * np.sin(direction)
+    relative = segments[:, HEADING] - direction
+    crossing = np.arccos(np.clip(np.cos(relative) + left * segments[:, CURVATURE], -1.0, 1.0))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        line_crossing = np.clip(np.nan_to_num(-left / np.sin(relative)), 0.0, segments[:, LENGTH])
+    turns = (0.0, math.pi, crossing, -crossing)
+    stops = [np.zeros(len(segments)), segments[:, LENGTH], line_crossing]
+    stops += [_reaching(segments, direction + turn) for turn in turns]
+    from_segment, _ = closest_approach(edges, poses_at(segments, np.stack(stops)))
+    from_edge, _ = closest_approach(segments, np.stack([edges[:, :3], end_poses(edges)]))
+    return np.minimum(from_segment.min(axis=0), from_edge.min(axis=0))
+
+
+def _reaching(segments: Floats, heading: Floats) -> Floats:
+    """Return how far along each arc has this heading, or its end if it never does."""
+    curvature = segments[:, CURVATURE]
+    turn = (np.sign(curvature) * (heading - segments[:, HEADING])) % math.tau
+    return np.minimum(turn / np.where(curvature == 0, 1.0, np.abs(curvature)), segments[:, LENGTH])
+
+
+def _nearby_pairs(segments: Floats, sides: Floats, reach: float) -> NDArray[np.intp]:
+    import shapely
+
+    def boxes(rows: Floats, margin: float) -> NDArray[np.object_]:
+        middle = poses_at(rows, rows[:, LENGTH] / 2)
+        half = rows[:, LENGTH] / 2
+        is_straight = rows[:, CURVATURE] == 0
+        dx = margin + half * np.where(is_straight, np.abs(np.cos(rows[:, HEADING])), 1.0)
+        dy = margin + half * np.where(is_straight, np.abs(np.sin(rows[:, HEADING])), 1.0)
+        x, y = middle[:, X], middle[:, Y]
+        return shapely.box(x - dx, y - dy, x + dx, y + dy)
+
+    return shapely.STRtree(boxes(sides, 0.0)).query(boxes(segments, 2 * reach))
+
+
+def _open_ring(ring: Ring) -> tuple[tuple[float, float], ...]:
+    corners = [(float(x), float(y)) for x, y in ring]
+    following = corners[1:] + corners[:1]
+    return tuple(here for here, after in zip(corners, following, strict=True) if here != after)

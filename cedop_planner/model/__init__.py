@@ -1,0 +1,1 @@
+"""The problem, the plan, the vehicle and the checks on them."""

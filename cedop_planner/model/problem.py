@@ -1,0 +1,194 @@
+"""What is to be planned."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cedop_planner.geometry.airspace import Airspace, Circle
+from cedop_planner.geometry.path import Path
+from cedop_planner.geometry.projection import Origin
+from cedop_planner.geometry.segments import LENGTH, Floats
+from cedop_planner.model import values
+from cedop_planner.model.errors import InputError
+from cedop_planner.model.wind import Wind, air_distances
+
+MAX_SENSORS = 50_000
+TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """A reward that is collected by passing within `radius` metres of (x, y)."""
+
+    id: str
+    x: float
+    y: float
+    reward: float = 1.0
+    radius: float = 0.0
+    required: bool = False
+
+    def __post_init__(self) -> None:
+        name = f"sensor {str(self.id)!r}:"
+        vars(self).update(
+            id=str(self.id),
+            x=values.coordinate(f"{name} x", self.x),
+            y=values.coordinate(f"{name} y", self.y),
+            reward=values.non_negative(f"{name} the reward", self.reward),
+            radius=values.non_negative(f"{name} the radius", self.radius),
+            required=bool(self.required),
+        )
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A field of sensors and the limits on the flight, in metres, seconds and radians (ENU).
+
+    Attributes
+    ----------
+    start, goal
+        Positions. The goal defaults to the start.
+    budget
+        The most distance to fly through the air. In still air that is the path's length.
+    turn_radius
+        The tightest turn in still air. 0 allows corners.
+    start_heading, goal_heading
+        Courses over the ground, counter-clockwise from east, or None to leave them free.
+    tracking_margin
+        Taken off each sensor's radius, so that an aircraft slightly off its path still collects.
+    airspeed
+        Gives the flight time, and is needed with wind.
+    origin
+        Where (0, 0) is on Earth, if that is known.
+    """
+
+    sensors: Sequence[Sensor]
+    _: KW_ONLY
+    start: tuple[float, float]
+    budget: float
+    turn_radius: float
+    goal: tuple[float, float] = None  # type: ignore[assignment]
+    start_heading: float | None = None
+    goal_heading: float | None = None
+    tracking_margin: float = 0.0
+    airspeed: float | None = None
+    wind: Wind = field(default_factory=Wind)
+    airspace: Airspace = field(default_factory=Airspace)
+    origin: Origin | None = None
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            sensors=tuple(self.sensors),
+            start=values.position("the start", self.start),
+            goal=values.position("the goal", self.start if self.goal is None else self.goal),
+            budget=values.non_negative("the budget", self.budget),
+            turn_radius=values.non_negative("the turn radius", self.turn_radius),
+            tracking_margin=values.non_negative("the tracking margin", self.tracking_margin),
+            wind=self.wind or Wind(),
+            airspace=Airspace() if self.airspace is None else self.airspace,
+        )
+        for name in ("start_heading", "goal_heading"):
+            if (heading := getattr(self, name)) is not None:
+                vars(self)[name] = values.finite(f"the {name.replace('_', ' ')}", heading)
+        if self.airspeed is not None:
+            vars(self)["airspeed"] = values.positive("the airspeed", self.airspeed)
+        check_sensors(self.sensors)
+        check_wind(self.wind, self.airspeed)
+        check_airspace(self.airspace)
+
+    @property
+    def wind_ratio(self) -> float:
+        """Wind speed ÷ airspeed."""
+        return self.wind.speed / self.airspeed if self.airspeed else 0.0
+
+    @property
+    def ground_turn_radius(self) -> float:
+        """The tightest ground-fixed arc that can be held all the way round, downwind included."""
+        return self.turn_radius * (1 + self.wind_ratio) ** 2
+
+    @property
+    def tolerance(self) -> float:
+        """The metres of rounding error that the checks allow."""
+        return TOLERANCE * max(1.0, self.turn_radius)
+
+    @cached_property
+    def positions(self) -> Floats:
+        return np.array([[s.x for s in self.sensors], [s.y for s in self.sensors]], float).T
+
+    @cached_property
+    def rewards(self) -> Floats:
+        return np.array([sensor.reward for sensor in self.sensors], float)
+
+    @cached_property
+    def required(self) -> NDArray[np.bool_]:
+        return np.array([sensor.required for sensor in self.sensors], bool)
+
+    @cached_property
+    def planned_radii(self) -> Floats:
+        """How near the path must come to each sensor: its radius less the tracking margin."""
+        radii = np.array([sensor.radius for sensor in self.sensors], float)
+        return np.maximum(radii - self.tracking_margin, 0.0)
+
+    def air_distance(self, path: Path) -> float:
+        """Return how much of the budget this path uses."""
+        if not self.wind:
+            return path.length
+        return float(air_distances(path.array, self.wind, self.airspeed).sum())
+
+    def air_distances_to(self, path: Path, along: Floats) -> Floats:
+        """Return how much of the budget is used by each distance along this path."""
+        used = np.append(0.0, np.cumsum(air_distances(path.array, self.wind, self.airspeed)))
+        index, into = path.locate(along)
+        begun = path.array[index].copy()
+        begun[..., LENGTH] = into
+        return used[index] + air_distances(begun, self.wind, self.airspeed)
+
+
+def check_sensors(sensors: Sequence[Sensor]) -> None:
+    if len(sensors) > MAX_SENSORS:
+        raise InputError(f"{len(sensors):,} sensors exceed the limit of {MAX_SENSORS:,}: use fewer")
+    if not all(isinstance(sensor, Sensor) for sensor in sensors):
+        raise InputError("a sensor is not a Sensor: build each as Sensor(id, x, y, reward, radius)")
+    if not np.isfinite(sum(sensor.reward for sensor in sensors)):
+        raise InputError("the rewards are too large to add up: scale them down")
+    counts = Counter(sensor.id for sensor in sensors)
+    if len(counts) < len(sensors):
+        ((repeated, count),) = counts.most_common(1)
+        raise InputError(f"duplicate id: {count} sensors are called {repeated!r}; rename them")
+
+
+def check_wind(wind: Wind, airspeed: float | None) -> None:
+    if not wind:
+        return
+    if airspeed is None:
+        raise InputError("planning in wind needs the airspeed: give it too")
+    # Converting from speed and direction may round a wind that equals the airspeed down.
+    if wind.speed >= airspeed * (1 - 1e-9):
+        raise InputError(
+            f"the wind ({wind.speed:g} m/s) is at or above the airspeed ({airspeed:g} m/s), so the "
+            "aircraft cannot hold a path: fly faster or wait for less wind"
+        )
+
+
+def check_airspace(airspace: Airspace) -> None:
+    values.non_negative("the clearance", airspace.clearance)
+    for zone, _, label in airspace.limits():
+        if isinstance(zone, Circle):
+            values.position(f"{label}: the centre's", (zone.x, zone.y))
+            values.positive(f"{label}: the radius", zone.radius)
+            continue
+        for ring in (zone.shell, *zone.holes):
+            if len(ring) < 3:
+                raise InputError(f"{label} has a ring of {len(ring)} corners: give at least 3")
+            for corner in ring:
+                values.position(f"{label}: a corner's", corner)
+        import shapely
+
+        if not (shape := shapely.Polygon(zone.shell, zone.holes)).is_valid:
+            raise InputError(
+                f"{label} is not a valid polygon ({shapely.is_valid_reason(shape)}): "
+                "redraw it so that its sides do not cross"
+            )
