@@ -25,7 +25,7 @@ def check_plan(plan: Plan) -> None:
 
 def missed_required(plan: Plan) -> list[str]:
     missed = np.flatnonzero(plan.problem.required & np.isinf(plan.arrivals))
-    return [plan.problem.sensors[index].id for index in missed]
+    return [plan.problem.sensors[index].id for index in missed.tolist()]
 
 
 def check_flyable(problem: Problem, path: Path) -> None:
