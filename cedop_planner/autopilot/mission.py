@@ -1,0 +1,164 @@
+"""A plan as PX4 mission items."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from cedop_planner.autopilot.aircraft import Aircraft
+from cedop_planner.autopilot.errors import MissionError
+from cedop_planner.autopilot.frames import enu_to_geodetic
+from cedop_planner.autopilot.items import Command, Item, at_position, change_speed
+from cedop_planner.autopilot.preflight import check_items
+from cedop_planner.autopilot.route import Route, lay_out
+from cedop_planner.autopilot.settings import RANGES, MissionSettings
+from cedop_planner.geometry.projection import Origin
+from cedop_planner.model.errors import InputError
+from cedop_planner.model.plan import Plan
+from cedop_planner.model.problem import Problem
+from cedop_planner.model.values import rounded_up
+from cedop_planner.model.vehicle import Vehicle
+
+# A multicopter's legs keep the last speed until they are this many metres out in air distance.
+_SPEED_SLACK = 2.0
+_PLAN_AGAIN = "plan again with `-o mission.plan` among the outputs"
+
+
+@dataclass(frozen=True, eq=False)
+class Mission:
+    """The items that fly a plan, from take-off (unless `airborne`) to landing."""
+
+    plan: Plan
+    aircraft: Aircraft
+    route: Route
+    airborne: bool
+
+    @classmethod
+    def of(cls, plan: Plan, aircraft: Aircraft, *, airborne: bool = False) -> "Mission":
+        """Lay a mission out without checking it."""
+        require_origin(plan.problem)
+        return cls(plan, aircraft, lay_out(plan, aircraft, airborne=airborne), airborne)
+
+    @property
+    def origin(self) -> Origin:
+        return require_origin(self.plan.problem)
+
+    @cached_property
+    def items(self) -> tuple[Item, ...]:
+        return tuple(item for _, item in self._numbered_items)
+
+    def first_item_for(self, row: int) -> int:
+        """Return the index of the first item that leads to this row of the route."""
+        return next(index for index, (to, _) in enumerate(self._numbered_items) if to >= row)
+
+    def row_for(self, index: int) -> int:
+        """Return the row of the route that the aircraft heads for at this item."""
+        return self._numbered_items[min(index, len(self.items) - 1)][0]
+
+    @cached_property
+    def air_distance(self) -> float:
+        """The metres of budget that the whole mission uses."""
+        return float(self.route.air_distances(self.aircraft).sum())
+
+    def summary(self) -> str:
+        aircraft = self.aircraft
+        return (
+            f"{len(self.items)} items for a {aircraft.airframe.replace('_', '-')} at "
+            f"{aircraft.altitude:g} m and {aircraft.airspeed:g} m/s; {self.air_distance:.0f} m of "
+            f"the budget with {'landing' if self.airborne else 'climb and landing'}"
+        )
+
+    def check(self) -> None:
+        """Raise MissionError unless PX4 will fly it, and it keeps the plan's promises."""
+        self.check_safe()
+        if missed := self.route.faults.missed:
+            names = ", ".join(sensor.id for sensor in missed[:5]) + ", ..." * (len(missed) > 5)
+            raise MissionError(
+                "sensor",
+                f"an aircraft that turns {self.aircraft.switch_distance:.0f} m before each "
+                f"waypoint may miss {names}: {_PLAN_AGAIN}, with a larger radius or turn radius, "
+                "or set mission.switch_distance if PX4 is tuned to turn later",
+            )
+        problem = self.plan.problem
+        if self.air_distance > problem.budget + problem.tolerance:
+            raise MissionError(
+                "budget",
+                f"with its climb and landing it needs {rounded_up(self.air_distance)} m, and the "
+                f"budget is {problem.budget:.6g} m: {_PLAN_AGAIN}, which keeps that much back",
+            )
+
+    def check_safe(self) -> None:
+        """Raise MissionError unless PX4 will fly it, in allowed airspace."""
+        if len(self.items) > self.aircraft.settings.max_items:
+            raise MissionError("item limit", self._too_many_items())
+        if breach := self.route.faults.breach:
+            raise MissionError(
+                "airspace",
+                f"cutting its corners takes the aircraft too near {breach.label}: {_PLAN_AGAIN}, "
+                "or with a larger clearance",
+            )
+        x, y, _ = self.route.points[0]
+        check_items(self.items, self.aircraft, enu_to_geodetic(self.origin, x, y), self.airborne)
+
+    def _too_many_items(self) -> str:
+        settings = self.aircraft.settings
+        cure, error = "lower the budget", settings.chord_error
+        while (error := 2 * error) <= min(self.plan.problem.turn_radius, _MAX_CHORD_ERROR):
+            aircraft = replace(self.aircraft, settings=replace(settings, chord_error=error))
+            coarser = Mission.of(self.plan, aircraft, airborne=self.airborne)
+            if len(coarser.items) <= settings.max_items:
+                cure = f"raise mission.chord_error to {error:g}, or {cure}"
+                break
+        return (
+            f"it has {len(self.items)} items, and the autopilot holds {settings.max_items}: "
+            f"{cure}, or raise mission.max_items if the firmware holds more"
+        )
+
+    @cached_property
+    def _numbered_items(self) -> list[tuple[int, Item]]:
+        """Each item, with the row of the route that it leads to."""
+        aircraft, route = self.aircraft, self.route
+        acceptance = 0.0 if aircraft.is_fixed_wing else aircraft.switch_distance
+        items: list[tuple[int, Item]] = []
+        speed = 0.0
+        for row, leg in enumerate(route.legs.segments, start=1):
+            x, y, height = route.points[row].tolist()
+            position = (*enu_to_geodetic(self.origin, x, y), height)
+            if row == 1 and not self.airborne:
+                items.append((row, at_position(Command.TAKEOFF, *position)))
+                continue
+            # A multicopter is told its ground speed, which must vary to keep its airspeed in wind.
+            over_ground = not aircraft.is_fixed_wing
+            wanted = aircraft.ground_speed(leg.heading) if over_ground else aircraft.airspeed
+            if not speed or leg.length * abs(wanted - speed) > _SPEED_SLACK * speed:
+                speed = wanted
+                items.append((row, change_speed(speed, over_ground=over_ground)))
+            if aircraft.is_fixed_wing and row == max(route.goal, 1):
+                items.append((row, Item(Command.LAND_START)))
+            if row == len(route.points) - 1:
+                items.append((row, at_position(Command.LAND, *position)))
+            else:
+                items.append((row, at_position(Command.WAYPOINT, *position, acceptance)))
+        return items
+
+
+_MAX_CHORD_ERROR = RANGES["mission.chord_error"][1]
+
+
+def build_mission(plan: Plan, vehicle: Vehicle, settings: MissionSettings | None = None) -> Mission:
+    """Return the mission that takes off, flies the plan and lands, having checked it.
+
+    Raises InputError, NoRouteError or MissionError, each with the cure.
+    """
+    mission = Mission.of(
+        plan, Aircraft.flying(plan.problem, vehicle, settings or MissionSettings())
+    )
+    mission.check()
+    return mission
+
+
+def require_origin(problem: Problem) -> Origin:
+    if problem.origin is None:
+        raise InputError(
+            "a mission is in latitude and longitude, and this field is in local metres: "
+            "give the origin, where (0, 0) lies, with --origin LAT,LON"
+        )
+    return problem.origin
