@@ -1,0 +1,1 @@
+"""Every decision of the planner node, free of ROS."""

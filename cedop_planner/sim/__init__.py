@@ -1,0 +1,1 @@
+"""A flight model for demos and tests, and missions flown on it."""

@@ -1,0 +1,70 @@
+"""Steering the flight model along a path."""
+
+import math
+
+import numpy as np
+
+from cedop_planner.flight.cursor import Cursor
+from cedop_planner.geometry.path import Path
+from cedop_planner.geometry.segments import HEADING, LENGTH, end_poses
+from cedop_planner.sim.model import Demand, FlightModel
+
+# A step in heading above this, in radians, is a corner, at which a multicopter slows.
+_CORNER = 0.2
+# Metres.
+_ARRIVED = 0.3
+
+
+class Follower:
+    """Follows one path by its tangent and curvature, turning in towards it when off it."""
+
+    def __init__(self, path: Path, altitude: float) -> None:
+        self.cursor = Cursor(path)
+        self.altitude = altitude
+        moving = path.array[:, LENGTH] > 0
+        rows = path.array[moving]
+        turns = (rows[1:, HEADING] - end_poses(rows[:-1])[:, HEADING] + math.pi) % math.tau
+        turns = np.abs(turns - math.pi)
+        places = path.offsets[:-1][moving][1:]
+        corners = zip(
+            places[turns > _CORNER].tolist(), turns[turns > _CORNER].tolist(), strict=True
+        )
+        self._corners = list(corners)[::-1]
+        self._last: tuple[float, float] | None = None
+
+    @property
+    def finished(self) -> bool:
+        return self.cursor.remaining <= _ARRIVED
+
+    def demand(self, model: FlightModel) -> Demand:
+        """Move along with the aircraft, and return what it should do now."""
+        cursor, dynamics = self.cursor, model.dynamics
+        position = (model.x, model.y)
+        # A new path may have been solved late, so that it begins some way behind the aircraft.
+        moved = math.dist(position, self._last or cursor.path.start[:2])
+        self._last = position
+        cursor.advance(*position, 1.5 * moved + _ARRIVED + min(cursor.offset, model.airspeed))
+        x, y, heading = cursor.pose
+        left = (model.y - y) * math.cos(heading) - (model.x - x) * math.sin(heading)
+        speed = max(model.ground_speed, 1.0)
+        course = heading - math.atan(left / (2.5 * dynamics.response_time * speed))
+        # Bank lags its demand, so it is asked for that much ahead.
+        ahead = cursor.path.segments[cursor.index_at(cursor.along + speed * dynamics.lag)]
+        wanted = model.speed_on(course)
+        if not dynamics.fixed_wing:
+            wanted = min(wanted, self._corner_speed(model))
+        return Demand(
+            wanted * math.cos(course),
+            wanted * math.sin(course),
+            self.altitude - model.z,
+            ahead.curvature,
+        )
+
+    def _corner_speed(self, model: FlightModel) -> float:
+        while self._corners and self._corners[-1][0] <= self.cursor.along:
+            self._corners.pop()
+        if not self._corners:
+            return math.inf
+        place, turn = self._corners[-1]
+        through = max(model.airspeed * math.cos(min(turn, math.pi / 2)), 1.0)
+        return through + (place - self.cursor.along) / (1.5 * model.dynamics.response_time)

@@ -1,0 +1,41 @@
+"""An aircraft that flies whatever path it is given."""
+
+from cedop_planner.geometry.path import Path
+from cedop_planner.sim.follower import Follower
+from cedop_planner.sim.model import Demand, FlightModel
+
+_STEP = 0.05
+# The model counts as on the ground at z = 0.
+_LOWEST_FLIGHT = 0.01
+
+
+class Simulator:
+    """Flies the cruise only: it is in the air from the start of a path until the end of one."""
+
+    def __init__(self, model: FlightModel) -> None:
+        self.model = model
+        self.arrived = False
+        self._follower: Follower | None = None
+
+    def follow(self, path: Path, altitude: float) -> None:
+        """Change to this path. The first puts the aircraft at its start, in cruise."""
+        model, altitude = self.model, max(altitude, _LOWEST_FLIGHT)
+        if not model.airborne:
+            if not path.length:
+                return
+            x, y = path.start[:2] if not model.flight_time else (model.x, model.y)
+            model.launch(x, y, altitude, path.pose_at(0.0).heading)
+        self._follower, self.arrived = Follower(path, altitude), False
+
+    def drop_battery(self, fraction: float) -> None:
+        """Lose this share of a whole battery at once."""
+        self.model.charge = max(self.model.charge - fraction, 0.0)
+
+    def step(self, seconds: float) -> None:
+        model = self.model
+        count = max(round(seconds / _STEP), 1)
+        for _ in range(count):
+            demand = self._follower.demand(model) if self._follower else Demand()
+            if self._follower and self._follower.finished:
+                self._follower, self.arrived, model.z, demand = None, True, 0.0, Demand()
+            model.step(seconds / count, demand)
