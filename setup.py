@@ -1,0 +1,59 @@
+import sys
+from glob import glob
+
+from setuptools import find_packages, setup
+
+NAME = "cedop_planner"
+
+# colcon fails on a package that declares python_requires.
+if sys.version_info < (3, 10):  # noqa: UP036
+    sys.exit(f"{NAME} needs Python 3.10 or later")
+
+setup(
+    name=NAME,
+    version="0.1.0",
+    description="Plans flyable, budgeted UAV paths over sensor fields.",
+    license="Apache-2.0",
+    packages=find_packages(include=[NAME, f"{NAME}.*"]),
+    package_data={"": ["*.css", "*.csv", "*.html", "*.js", "py.typed"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
+        (f"share/{NAME}", ["package.xml"]),
+        (f"share/{NAME}/config", glob("config/*.*")),
+        (f"share/{NAME}/launch", glob("launch/*.py")),
+    ],
+    install_requires=[
+        "defusedxml",
+        "matplotlib",
+        "numba>=0.60",
+        "numpy",
+        "openpyxl",
+        "pyproj",
+        "PyYAML",
+        "rich",
+        "scipy",
+        "shapely>=2",
+    ],
+    extras_require={
+        "px4": ["mavsdk>=4,<5"],
+        "test": [
+            "hypothesis",
+            "mypy",
+            "ompl",
+            "playwright",
+            "pymavlink",
+            "pytest>=7",
+            "ruff",
+            "types-PyYAML",
+        ],
+    },
+    entry_points={
+        "console_scripts": [
+            "cedop = cedop_planner.cli.main:main",
+            "field_node = cedop_planner.ros.executables:field_node",
+            "planner_node = cedop_planner.ros.executables:planner_node",
+            "px4_bridge = cedop_planner.ros.executables:px4_bridge",
+            "simulator_node = cedop_planner.ros.executables:simulator_node",
+        ],
+    },
+)
