@@ -1,0 +1,130 @@
+"""Declaring a node's parameters from a table, with lenient types and checked changes."""
+
+import math
+from array import array
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from rcl_interfaces.msg import (
+    FloatingPointRange,
+    IntegerRange,
+    ParameterDescriptor,
+    SetParametersResult,
+)
+from rclpy.exceptions import InvalidParameterValueException
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from cedop_planner.model.errors import InputError
+
+
+class Spec(NamedTuple):
+    """A parameter. Its default gives its type: bool, int, float, str, or a list of floats."""
+
+    default: Any
+    description: str
+    range: tuple[float, float] | None = None
+    read_only: bool = False
+
+
+class Parameters:
+    """The current values of a node's parameters, each in its declared type.
+
+    `on_change` gets all the values that a change would lead to, and refuses it by raising
+    InputError. It is not called for the first values. A bad first value raises InputError.
+    """
+
+    def __init__(
+        self,
+        node: Node,
+        specs: Mapping[str, Spec],
+        on_change: Callable[[dict[str, Any]], None] = lambda values: None,
+    ) -> None:
+        self._specs = specs
+        self._on_change = on_change
+        self.values = {name: _declare(node, name, spec) for name, spec in specs.items()}
+        node.add_on_set_parameters_callback(self._change)
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name]
+
+    def _change(self, parameters: list[Parameter]) -> SetParametersResult:
+        try:
+            changes = {
+                parameter.name: _convert(parameter.name, parameter.value, spec)
+                for parameter in parameters
+                if (spec := self._specs.get(parameter.name))
+            }
+            if changes:
+                self._on_change(self.values | changes)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        self.values = self.values | changes
+        return SetParametersResult(successful=True)
+
+
+def _declare(node: Node, name: str, spec: Spec) -> Any:
+    # With static typing, rclpy would refuse 100 where 100.0 is meant.
+    descriptor = ParameterDescriptor(
+        description=spec.description, dynamic_typing=True, read_only=spec.read_only
+    )
+    if spec.range and isinstance(spec.default, int):
+        least, most = spec.range
+        descriptor.integer_range = [IntegerRange(from_value=int(least), to_value=int(most))]
+    elif spec.range and isinstance(spec.default, float) and not math.isnan(spec.default):
+        least, most = map(float, spec.range)
+        descriptor.floating_point_range = [FloatingPointRange(from_value=least, to_value=most)]
+    try:
+        value = node.declare_parameter(name, spec.default, descriptor).value
+    except InvalidParameterValueException:
+        raise InputError(f"{name} is out of range: give {_expected(spec)}") from None
+    if isinstance(spec.default, list | tuple) and not value:
+        if not spec.read_only:  # rclpy takes an empty list for bytes.
+            node.set_parameters([Parameter(name, Parameter.Type.DOUBLE_ARRAY, [])])
+        return []
+    return _convert(name, value, spec)
+
+
+def _convert(name: str, value: Any, spec: Spec) -> Any:
+    try:
+        converted = _as_type_of(spec.default, value)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} is {_shown(value)}: give {_expected(spec)}") from None
+    if spec.range and isinstance(converted, int | float):
+        unset = math.isnan(spec.default) and math.isnan(converted)
+        if not (unset or spec.range[0] <= converted <= spec.range[1]):
+            raise InputError(f"{name} is {converted:g}: give {_expected(spec)}")
+    return converted
+
+
+def _as_type_of(default: Any, value: Any) -> Any:
+    if isinstance(default, bool | str):
+        if type(value) is not type(default):
+            raise TypeError
+        return value
+    if isinstance(default, list | tuple):
+        # `ros2 param set` sends a list that mixes 0 with 0.5 as text.
+        items = value.strip("[] ").replace(",", " ").split() if isinstance(value, str) else value
+        return [_as_type_of(0.0, item) for item in items]
+    if isinstance(value, bool):
+        raise TypeError
+    if isinstance(default, float):
+        return float(value)
+    if int(value) != float(value):
+        raise ValueError
+    return int(value)
+
+
+def _shown(value: Any) -> str:
+    return "unset" if value is None else repr(list(value) if isinstance(value, array) else value)
+
+
+def _expected(spec: Spec) -> str:
+    kinds = {bool: "true or false", str: "text", int: "a whole number", float: "a number"}
+    kind = kinds.get(type(spec.default), "a list of numbers")
+    if not spec.range:
+        return kind
+    least, most = spec.range
+    return (
+        f"{kind} of {least:g} or more" if math.isinf(most) else f"{kind} from {least:g} to {most:g}"
+    )
