@@ -1,0 +1,152 @@
+"""Turn a table's cells into the values of each sensor."""
+
+from collections import Counter
+from collections.abc import Callable
+from itertools import product
+from typing import NamedTuple, TypeVar
+
+from cedop_planner.formats import cells
+from cedop_planner.formats.columns import Column
+from cedop_planner.formats.globe import checked_degrees
+from cedop_planner.formats.table import Row, Table
+from cedop_planner.model import values
+from cedop_planner.model.errors import InputError
+
+Value = TypeVar("Value")
+
+_WORDS = {"lat": "latitude", "lon": "longitude", "x": "x coordinate", "y": "y coordinate"}
+_TOTALS = ("total", "totals", "sum", "grand total")
+
+
+class Entry(NamedTuple):
+    """A sensor as the file gives it. `position` is x, y or latitude, longitude."""
+
+    id: str
+    position: tuple[float, float]
+    reward: float | None
+    radius: float | None
+    required: bool
+
+
+def read_entries(table: Table, columns: dict[str, Column], warnings: list[str]) -> list[Entry]:
+    rows = table.rows
+    if rows and any(cells.text(cell).lower().rstrip(":") in _TOTALS for cell in rows[-1].cells):
+        axes = [column for role, column in columns.items() if role in _WORDS]
+        if all(cells.is_missing(_cell(rows[-1], column)) for column in axes):
+            table.notes.append(f"{rows[-1].place} ignored as totals")
+            rows = rows[:-1]
+    reader = _RowReader(columns, _decimal_mark(rows, columns, warnings) or table.mark)
+    ids = _unique_ids(rows, columns.get("id"), warnings)
+    return [reader.entry(row, name) for row, name in zip(rows, ids, strict=True)]
+
+
+class _RowReader:
+    def __init__(self, columns: dict[str, Column], mark: str | None) -> None:
+        self._columns, self._mark = columns, mark
+
+    def entry(self, row: Row, name: str) -> Entry:
+        return Entry(
+            name,
+            self._position(row),
+            self._value(row, "reward", self._reward),
+            self._value(row, "radius", self._radius),
+            bool(self._value(row, "required", lambda cell, _: cells.truth(cell))),
+        )
+
+    def _position(self, row: Row) -> tuple[float, float]:
+        if "lat" in self._columns:
+            north = self._coordinate(row, "lat", lambda cell, _: cells.angle(cell, "NS"))
+            east = self._coordinate(row, "lon", lambda cell, _: cells.angle(cell, "EW"))
+            return checked_degrees(row.place, north, east)
+        point = [self._coordinate(row, role, self._length) for role in "xy"]
+        return values.position(f"{row.place}:", point)
+
+    def _coordinate(self, row: Row, role: str, read: Callable[[object, Column], float]) -> float:
+        value = self._value(row, role, read)
+        if value is None:
+            raise InputError(
+                f"{self._where(row, role)}: the {_WORDS[role]} is missing; fill it in, or delete "
+                "that sensor"
+            )
+        return value
+
+    def _value(self, row: Row, role: str, read: Callable[[object, Column], Value]) -> Value | None:
+        column = self._columns.get(role)
+        if column is None or cells.is_missing(cell := _cell(row, column)):
+            return None
+        try:
+            return read(cell, column)
+        except cells.CellError as error:
+            fault = str(error)
+        shown = cells.text(cell)[:40]
+        if shown.startswith("="):
+            fault = "is a formula with no saved result: open the file in a spreadsheet and save it"
+        elif role not in _WORDS:
+            fault += f"; if this is the wrong column, pass --{role}-column NAME, or none"
+        raise InputError(
+            f"{self._where(row, role)}: the {_WORDS.get(role, role)} {shown!r} {fault}"
+        )
+
+    def _where(self, row: Row, role: str) -> str:
+        heading = self._columns[role].heading
+        return row.place if heading.startswith("geometry[") else f"{row.place}, column {heading!r}"
+
+    def _length(self, cell: object, column: Column) -> float:
+        return cells.length(cell, self._mark, column.unit)
+
+    def _radius(self, cell: object, column: Column) -> float:
+        return _not_negative(self._length(cell, column))
+
+    def _reward(self, cell: object, _: Column) -> float:
+        return _not_negative(cells.number(cell, self._mark))
+
+
+def _decimal_mark(rows: list[Row], columns: dict[str, Column], warnings: list[str]) -> str | None:
+    numeric = {role: column for role, column in columns.items() if role not in ("id", "required")}
+    mark = cells.decimal_mark(_cell(row, column) for row in rows for column in numeric.values())
+    amounts = [column for role, column in numeric.items() if role not in ("lat", "lon")]
+    for row, column in product(rows, amounts) if mark else ():
+        if cells.has_thousands(cell := _cell(row, column), mark or ""):
+            warnings.append(
+                f"{row.place}, column {column.heading!r}: {cell} was read as "
+                f"{cells.number(cell, mark):g}, since other cells use {mark!r} for decimals"
+            )
+            break
+    return mark
+
+
+def _not_negative(value: float) -> float:
+    if value < 0:
+        raise cells.CellError("is negative: give 0 or more")
+    return value
+
+
+def _cell(row: Row, column: Column) -> object:
+    return row.cells[column.index] if column.index < len(row.cells) else None
+
+
+def _unique_ids(rows: list[Row], column: Column | None, warnings: list[str]) -> list[str]:
+    """An id must be unique. Names and labels need not be, so their repeats are numbered."""
+    names = [cells.text(_cell(row, column)) if column else "" for row in rows]
+    counts = Counter(filter(None, names))
+    repeated = [name for name, count in counts.items() if count > 1]
+    if repeated and column and column.heading.lower().endswith("id"):
+        first, second, *_ = (r.place for r, n in zip(rows, names, strict=True) if n == repeated[0])
+        raise InputError(
+            f"duplicate id {repeated[0]!r} in {first} and {second}, column {column.heading!r}: "
+            "rename one, or number the sensors instead with --id-column none"
+        )
+    if repeated:
+        warnings.append(f"sensors that share a name are numbered, as in '{repeated[0]} (2)'")
+    taken, seen, ids = set(counts), Counter[str](), []
+    for number, name in enumerate(names, start=1):
+        stem = unique = name or f"s{number}"
+        seen[stem] += 1
+        if not name or seen[stem] > 1:
+            while unique in taken:
+                seen[stem] = max(seen[stem], 2)
+                unique = f"{stem} ({seen[stem]})"
+                seen[stem] += unique in taken
+        taken.add(unique)
+        ids.append(unique)
+    return ids

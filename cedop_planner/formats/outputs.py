@@ -1,0 +1,66 @@
+"""Write a plan in the format that a file's suffix names."""
+
+from collections.abc import Collection
+from pathlib import PurePath
+
+from cedop_planner.formats.atomic import FilePath, write_atomically
+from cedop_planner.formats.plan_file import SavedPlan, plan_text
+from cedop_planner.formats.samples import samples_text
+from cedop_planner.model.errors import InputError
+from cedop_planner.model.plan import Plan
+from cedop_planner.model.problem import Problem
+
+PICTURES = (".png", ".svg")
+MISSIONS = (".plan", ".waypoints")
+SUFFIXES = (".json", ".csv", ".geojson", ".kml", *PICTURES, ".html", *MISSIONS)
+
+
+def write_plan(plan: Plan | SavedPlan, path: FilePath, *, sample_step: float | None = None) -> None:
+    """Write a plan atomically. The suffix picks the format; `sample_step` spaces a CSV's rows.
+
+    Raises InputError, or for a mission that fails its pre-flight check, InfeasibleError.
+    """
+    saved = plan if isinstance(plan, SavedPlan) else SavedPlan(plan)
+    check_placed(path, saved.plan.problem)
+    write_atomically(path, _content(saved, suffix_of(path), sample_step))
+
+
+def suffix_of(path: FilePath, known: Collection[str] = SUFFIXES) -> str:
+    suffix = PurePath(path).suffix.lower()
+    if suffix not in known:
+        raise InputError(f"cannot write {path}: end its name with one of {', '.join(known)}")
+    return suffix
+
+
+def check_placed(path: FilePath, problem: Problem) -> None:
+    """Raise InputError if the format is in latitude and longitude, and the problem is not."""
+    if problem.origin is None and suffix_of(path) in (".kml", *MISSIONS):
+        raise InputError(
+            f"cannot write {path}: it is in latitude and longitude, and this field is in local "
+            "metres; give the origin, where (0, 0) lies, with --origin LAT,LON"
+        )
+
+
+def _content(saved: SavedPlan, suffix: str, sample_step: float | None) -> str | bytes:
+    # Each writer is imported when it is needed, since some take longer to load than a solve.
+    if suffix == ".json":
+        return plan_text(saved)
+    if suffix == ".csv":
+        return samples_text(saved.plan, sample_step)
+    if suffix in PICTURES:
+        from cedop_planner.formats.picture import figure_bytes, plan_figure
+
+        return figure_bytes(plan_figure(saved.plan, saved.name), suffix)
+    if suffix == ".html":
+        from cedop_planner.formats.report import report_text
+
+        return report_text(saved)
+    if suffix in MISSIONS:
+        from cedop_planner.autopilot.mission import build_mission
+        from cedop_planner.formats.mission_files import qgc_plan_text, waypoints_text
+
+        mission = build_mission(saved.plan, saved.vehicle, saved.settings)
+        return qgc_plan_text(mission) if suffix == ".plan" else waypoints_text(mission)
+    from cedop_planner.formats.maps import geojson_text, kml_text
+
+    return geojson_text(saved) if suffix == ".geojson" else kml_text(saved)

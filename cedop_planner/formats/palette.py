@@ -1,0 +1,18 @@
+"""The colours that the pictures and the report share."""
+
+INK = "#1b2733"
+MUTED = "#66727f"
+FRAME = "#cfd6dd"
+GRID = "#eef1f4"
+PATH = "#12263f"
+DISC = "#ffe58a"
+DISC_EDGE = "#dfb53b"
+MISSED_DISC = "#eef1f4"
+MISSED_DISC_EDGE = "#cdd4db"
+START = "#14935c"
+GOAL = "#12263f"
+KEEP_OUT = "#d1344b"
+FENCE = "#0b7f8c"
+WIND = "#2a6fd0"
+#: From the lowest reward to the highest. The middle is dark, so that it shows on a yellow disc.
+REWARDS = ("#2b83d6", "#5560c8", "#9046ab", "#cc3671", "#e8341c")

@@ -1,0 +1,84 @@
+"""A plan's figures in words, the same in the terminal, the picture and the report."""
+
+import math
+from collections.abc import Sequence
+
+from cedop_planner.geometry.airspace import Airspace
+from cedop_planner.model.plan import Plan
+from cedop_planner.model.wind import Wind
+
+
+def amount(value: float) -> str:
+    """Format a number to four significant digits or the nearest whole, never as an exponent."""
+    if value == 0 or not 1e-6 <= abs(value) < 1e15:
+        return f"{value:g}"
+    decimals = max(0, 3 - math.floor(math.log10(abs(value))))
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def metres(value: float) -> str:
+    return f"{amount(value)} m"
+
+
+def duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    if not minutes:
+        return f"{seconds:.1f} s"
+    return f"{minutes // 60} h {minutes % 60} min" if minutes >= 60 else f"{minutes} min {rest} s"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some(names: Sequence[str], most: int = 8) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def wind_text(wind: Wind) -> str:
+    return f"{wind.speed:.3g} m/s from {round(wind.from_degrees) % 360}°"
+
+
+def airspace_text(airspace: Airspace) -> str:
+    kinds = ((airspace.keep_out, "keep-out zone"), (airspace.fences, "fence"))
+    parts = [counted(len(zones), noun) for zones, noun in kinds if zones]
+    return ", ".join([*parts, f"clearance {metres(airspace.clearance)}"])
+
+
+def totals(plan: Plan) -> dict[str, str]:
+    """Return the main figures by label."""
+    problem = plan.problem
+    budget = f"of {metres(problem.budget)} budget"
+    rows = {
+        "Reward": f"{amount(plan.reward)} of {amount(float(problem.rewards.sum()))}",
+        "Collected": f"{len(plan.collected):,} of {counted(len(problem.sensors), 'sensor')}",
+        "Length": f"{metres(plan.length)} {'over the ground' if problem.wind else budget}",
+    }
+    if problem.wind:
+        rows["Air distance"] = f"{metres(plan.air_distance)} {budget}"
+    if plan.flight_time is not None and problem.airspeed:
+        rows["Flight time"] = f"{duration(plan.flight_time)} at {amount(problem.airspeed)} m/s"
+    return rows
+
+
+def conditions(plan: Plan) -> dict[str, str]:
+    """Return what the plan had to respect, by label."""
+    problem = plan.problem
+    rows = {"Turn radius": metres(problem.turn_radius)}
+    if not problem.turn_radius:
+        rows["Turn radius"] += ": straight legs with corners"
+    elif problem.wind:
+        rows["Turn radius"] += f", widened to {metres(problem.ground_turn_radius)} for the wind"
+    if problem.tracking_margin:
+        rows["Margin"] = f"{metres(problem.tracking_margin)} off each radius"
+    if problem.wind:
+        rows["Wind"] = wind_text(problem.wind)
+    if problem.airspace:
+        rows["Airspace"] = airspace_text(problem.airspace)
+    if required := [sensor.id for sensor in problem.sensors if sensor.required]:
+        rows["Required"] = some(required)
+    if problem.origin:
+        rows["Origin"] = f"{problem.origin.latitude:.7f},{problem.origin.longitude:.7f}"
+    return rows
