@@ -1,7 +1,6 @@
 """Fixtures for the tests that need ROS 2. The others run without it."""
 
 import os
-import shutil
 from importlib.util import find_spec
 
 import pytest
@@ -19,10 +18,14 @@ def pytest_configure(config):
 
 
 def pytest_runtest_setup(item):
-    if item.get_closest_marker("needs_launch") and not (
-        find_spec("launch_ros") and shutil.which("ros2")
-    ):
-        pytest.skip("launch_ros is not installed, and has no wheel: source a ROS 2 installation")
+    if item.get_closest_marker("needs_launch"):
+        pytest.importorskip("rclpy")
+        from cedop_planner.ros.processes import can_launch
+
+        if not can_launch():
+            pytest.skip(
+                "launch_ros is not installed, and has no wheel: source a ROS 2 installation"
+            )
 
 
 @pytest.fixture

@@ -1,11 +1,13 @@
 """Starting and stopping the nodes from Python, for the demo, the tests and the benchmarks."""
 
 import os
+import shutil
 import signal
 import subprocess
 import tempfile
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,10 @@ import yaml
 from ament_index_python import get_package_prefix
 
 PACKAGE = "cedop_planner"
+
+
+def can_launch() -> bool:
+    return bool(find_spec("launch_ros") and find_spec("ros2launch") and shutil.which("ros2"))
 
 
 def isolate(domain: int) -> None:
@@ -29,6 +35,8 @@ class Process:
     """A command in its own process group, with its output kept."""
 
     def __init__(self, command: Sequence[str], folder: Path) -> None:
+        if shutil.which("setpriv"):  # So that it stops even if this process is killed.
+            command = ["setpriv", "--pdeathsig", "INT", *command]
         with tempfile.NamedTemporaryFile(dir=folder, suffix=".log", delete=False) as log:
             self._log = Path(log.name)
             self.popen = subprocess.Popen(
@@ -57,6 +65,11 @@ class Process:
                 source = write_parameters(source, folder)
             command += ["--params-file", str(source)]
         return cls(command, folder)
+
+    @classmethod
+    def launch(cls, file: str, folder: Path, arguments: Mapping[str, Any]) -> "Process":
+        given = [f"{name}:={value}" for name, value in arguments.items()]
+        return cls(["ros2", "launch", PACKAGE, file, *given], folder)
 
     @property
     def output(self) -> str:

@@ -2,6 +2,7 @@
 
 import signal
 import sys
+import traceback
 from collections.abc import Callable
 
 import rclpy
@@ -10,6 +11,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.timer import Timer
+from std_msgs.msg import Header
 
 from cedop_planner.model.errors import CedopError
 
@@ -42,7 +44,11 @@ def spin(make_node: Callable[[], Node]) -> None:
     steady_timer(node, _SIGNAL_POLL_SECONDS, lambda: None)
     try:
         while not signals:
-            executor.spin_once()
+            try:
+                executor.spin_once()
+            except Exception:
+                # An aircraft is better served by a node that has dropped one callback than by none.
+                node.get_logger().error(traceback.format_exc(), throttle_duration_sec=1.0)
     finally:
         node.destroy_node()
         rclpy.try_shutdown()
@@ -51,6 +57,15 @@ def spin(make_node: Callable[[], Node]) -> None:
 def steady_timer(node: Node, period: float, callback: Callable[[], None]) -> Timer:
     """Return a timer that goes on while simulated time is paused or has not begun."""
     return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+
+def now(node: Node) -> float:
+    """Return the node's time in seconds."""
+    return float(node.get_clock().now().nanoseconds * 1e-9)
+
+
+def header(node: Node, frame_id: str) -> Header:
+    return Header(stamp=node.get_clock().now().to_msg(), frame_id=frame_id)
 
 
 def _explain(error: Exception) -> str:

@@ -45,9 +45,7 @@ class Probe:
     def launch(self, file, **arguments):
         """Run `ros2 launch`, in the probe's namespace. Mark the test with `needs_launch`."""
         arguments = {"namespace": self.namespace} | arguments
-        command = ["ros2", "launch", "cedop_planner", file]
-        command += [f"{name}:={value}" for name, value in arguments.items()]
-        self.processes.append(Process(command, self.folder))
+        self.processes.append(Process.launch(file, self.folder, arguments))
         return self.processes[-1]
 
     def listen(self, kind, topic, qos=LATCHED):
