@@ -1,0 +1,64 @@
+"""The plan in force, and the aircraft's progress along it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cedop_planner.autopilot.charge import Charge
+from cedop_planner.flight.cursor import Cursor
+from cedop_planner.flight.navigation import Fix
+from cedop_planner.flight.request import Current
+from cedop_planner.geometry.path import Path
+from cedop_planner.model.wind import Wind, air_distances
+
+# Metres that the cursor may move for a sample that has not moved.
+_LEAST_REACH = 2.0
+
+
+@dataclass
+class PlanInForce:
+    current: Current
+    #: What a mission takes of the budget: when the plan was made, and once the climb is over.
+    charge: Charge
+    airborne_charge: Charge
+    #: The metres of budget that were to spare when the plan was made, or last confirmed.
+    slack: float = 0.0
+    #: The required sensors that were given up to reach the goal.
+    given_up: tuple[str, ...] = ()
+    #: Where the aircraft was when a request chose another start, until it moves away.
+    waiting_at: complex | None = None
+    #: When the aircraft was at the cursor.
+    time: float = 0.0
+    cursor: Cursor = field(init=False)
+    _unmatched: float = field(default=0.0, init=False)
+
+    def __post_init__(self) -> None:
+        self.cursor = Cursor(self.path)
+
+    @property
+    def path(self) -> Path:
+        return self.current.plan.path
+
+    def follow(self, fix: Fix, before: Fix | None, tolerance: float) -> None:
+        """Move along with the aircraft, while it is within `tolerance` metres of the path."""
+        if before:
+            # Between two far samples the path may wind, and be much longer than their distance.
+            by_speed = abs(fix.velocity) * max(fix.time - self.time, 0.0)
+            self._unmatched += max(by_speed, 2 * abs(fix.position - before.position))
+        cursor, along = self.cursor, self.cursor.along
+        cursor.advance(*fix.xy, 1.5 * self._unmatched + _LEAST_REACH)
+        if cursor.offset <= tolerance:
+            self._unmatched = 0.0
+        else:
+            cursor.along = along
+        self.time = fix.time
+
+    def along_at(self, time: float, speed: float) -> float:
+        """Return where the aircraft will be at a time, if it keeps to the path."""
+        return min(self.cursor.along + speed * max(time - self.time, 0.0), self.path.length)
+
+    def cost_from(self, along: float, wind: Wind, airspeed: float) -> float:
+        """Return the metres through the air from a place on the path to its end."""
+        if not wind or wind.speed >= airspeed:
+            return self.path.length - along
+        return float(np.sum(air_distances(self.path.slice(along).array, wind, airspeed)))

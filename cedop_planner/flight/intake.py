@@ -1,0 +1,230 @@
+"""The planner's inputs. None of them raises: what is bad is reported, and the last good stays."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from statistics import median
+
+from cedop_planner.flight import triggers
+from cedop_planner.flight.errors import check_flyable_wind
+from cedop_planner.flight.field import Field
+from cedop_planner.flight.memory import Memory
+from cedop_planner.flight.navigation import Fix
+from cedop_planner.flight.settings import Settings
+from cedop_planner.flight.situation import Situation
+from cedop_planner.flight.status import Level
+from cedop_planner.flight.telemetry import Battery, ChargeReader, Odometry
+from cedop_planner.geometry.airspace import Airspace
+from cedop_planner.model.errors import CedopError, InputError
+from cedop_planner.model.problem import Sensor, check_airspace
+from cedop_planner.model.wind import Wind
+
+# Across a gap in the odometry, a straight this near to the distance flown is what was flown.
+_STRAIGHT = 0.95
+_OLD_STAMP = "its stamp is older than telemetry_timeout; check the clocks and use_sim_time"
+# The override that each parameter ends, when it is changed.
+_OVERRIDDEN = {
+    "start": "start",
+    "start_heading_deg": "start_heading",
+    "goal": "goal",
+    "goal_heading_deg": "goal_heading",
+    "budget": "budget",
+    "solver": "solver",
+}
+
+
+class Intake:
+    """The half of the Supervisor that listens. `now` is the node's clock, in seconds."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        frame: str,
+        log: Callable[[Level, str], None],
+        wall: Callable[[], float] | None,
+    ) -> None:
+        self._log = log
+        self._reader = ChargeReader()
+        self._memory = Memory(settings.state_file, log)
+        self._situation, before = self._memory.recall(lambda: Situation(settings, frame, wall))
+        #: Changes whenever the field, the zones, the plan or what is collected does.
+        self.revision = 0
+        self._apply(settings.changes_from(before))
+
+    def configure(self, settings: Settings) -> None:
+        situation, old = self._situation, self._situation.settings
+        situation.gauge.change_vehicle(situation.spent, old.vehicle, settings.vehicle)
+        situation.settings = settings
+        self._apply(settings.changes_from(old.parameters))
+
+    def set_frame(self, frame: str) -> None:
+        if frame != self._situation.frame:
+            self._situation.frame = frame
+            self._changed("the frame changed")
+
+    def set_sensors(self, sensors: Iterable[Sensor]) -> None:
+        situation = self._situation
+        try:
+            field = Field(sensors, situation.settings.radius)
+        except InputError as error:
+            return self.refuse("sensors", error)
+        situation.refused.pop("sensors", None)
+        # A repeat of the last message must not undo the sensors that were added by hand since.
+        if not field.same_as(situation.heard_field):
+            situation.heard_field = situation.own_field = field
+            situation.standing_field = None
+            self._changed(triggers.SENSORS)
+
+    def add_sensor(self, x: float, y: float) -> None:
+        """Add a sensor with the field's middle reward and radius."""
+        situation, radius = self._situation, self._situation.settings.radius
+        field = situation.field or Field((), radius)
+        others = field.sensors
+        try:
+            sensor = Sensor(
+                field.unused_id(situation.collected),
+                x,
+                y,
+                reward=median(other.reward for other in others) if others else 1.0,
+                radius=median(other.radius for other in others) if others else 0.0,
+            )
+            situation.own_field = Field((*field.given, sensor), radius)
+        except InputError as error:
+            return self._log(Level.WARN, f"cannot add a sensor there: {error}")
+        situation.standing_field = None
+        self._changed(triggers.SENSORS)
+
+    def set_airspace(self, airspace: Airspace) -> None:
+        try:
+            check_airspace(airspace)
+        except InputError as error:
+            return self.refuse("airspace", error)
+        self._situation.refused.pop("airspace", None)
+        before, self._situation.zones = self._situation.zones, airspace
+        if airspace != (Airspace() if before is None else before):
+            self._changed(triggers.ZONES)
+
+    def set_wind(self, east: float, north: float, stamp: float, now: float) -> None:
+        situation, when = self._situation, self._time_of(stamp, now)
+        if when is None or not (math.isfinite(east) and math.isfinite(north)):
+            return
+        try:
+            check_flyable_wind(Wind(east, north), situation.settings.vehicle.airspeed)
+        except InputError as error:
+            situation.refused.setdefault("wind", error.with_traceback(None))
+            return
+        situation.refused.pop("wind", None)
+        for smoothed, speed in zip(situation.measured_wind, (east, north), strict=True):
+            smoothed.add(when, speed)
+
+    def set_battery(self, battery: Battery, now: float) -> None:
+        situation, when = self._situation, self._time_of(battery.stamp, now)
+        if when is None:
+            situation.unusable["battery_state"] = _OLD_STAMP
+        elif (charge := self._reader.read(battery)) is None:
+            cause = "the charge is unknown" if battery.present else "`present` is false"
+            situation.unusable["battery_state"] = cause
+        else:
+            situation.unusable.pop("battery_state", None)
+            situation.gauge.add(when, charge, situation.spent, situation.settings.vehicle)
+
+    def set_odometry(self, odometry: Odometry, now: float) -> None:
+        situation, when = self._situation, self._time_of(odometry.stamp, now)
+        if when is None or not odometry.has_position:
+            cause = _OLD_STAMP if when is None else "its position is not finite"
+            situation.unusable["odom"] = cause
+            return
+        situation.unusable.pop("odom", None)
+        situation.refused.pop("odom", None)
+        navigation, vehicle = situation.navigation, situation.settings.vehicle
+        if navigation.is_out_of_order(when):
+            return
+        fix, before = navigation.update(when, odometry, vehicle, situation.wind)
+        self._follow(fix, before)
+        if situation.field and not situation.settings.confirm_collection:
+            begin = before if before and self._flew_straight(before, fix) else fix
+            self._collect(situation.field.passed(begin.position, fix.position))
+
+    def set_on_path(self, on_path: bool) -> None:
+        """Whether a mission is following the plan, rather than climbing, holding or landing."""
+        self._situation.on_path = on_path
+        self._situation.departed |= on_path
+
+    def confirm(self, id: str) -> None:
+        field = self._situation.field
+        if field and id in field.by_id:
+            self._collect([field.by_id[id]])
+        else:
+            self._log(Level.WARN, f"cannot confirm {id!r}: no sensor has that id")
+
+    def reset_collected(self) -> None:
+        """Forget what was collected. On the ground that begins a new flight, with a new budget."""
+        situation = self._situation
+        situation.collected.clear()
+        if not situation.navigation.flying:
+            situation.budget_from = situation.standing_from = situation.spent
+            situation.navigation.track.clear()
+        self._changed(triggers.RESET)
+
+    def refuse(self, topic: str, error: CedopError) -> None:
+        """Report a message that could not be used, until a good one follows it."""
+        self._situation.refused[topic] = error.with_traceback(None)
+
+    def _tick(self, now: float) -> None:
+        if self._situation.clock.advance(now):
+            self._situation.navigation.interrupt()
+            self._log(Level.WARN, "the clock jumped: keeping the plan and the collected sensors")
+
+    def _time_of(self, stamp: float, now: float) -> float | None:
+        self._tick(now)
+        return self._situation.clock.time_of(stamp, self._situation.timeout)
+
+    def _changed(self, reason: str | None = None) -> None:
+        if reason:
+            self._situation.note_change(reason)
+        self.revision += 1
+        self._memory.save(self._situation)
+
+    def _apply(self, names: list[str]) -> None:
+        situation = self._situation
+        ended = {_OVERRIDDEN[name]: None for name in names if name in _OVERRIDDEN}
+        situation.standing = replace(situation.standing, **ended)
+        if "budget" in names:
+            situation.budget_from = situation.spent
+        if "wind" in names:
+            for smoothed in situation.measured_wind:
+                smoothed.clear()
+        if "wind" in names or "airspeed" in names:
+            situation.refused.pop("wind", None)
+        if "radius" in names:
+            situation.apply_radius()
+        if names:
+            self._changed("the parameters changed")
+
+    def _follow(self, fix: Fix, before: Fix | None) -> None:
+        situation, stray_distance = self._situation, self._situation.settings.stray_distance
+        if situation.following and situation.aloft:
+            situation.departed = True
+        elif not situation.aloft:
+            situation.departed = False
+            home, unflown = situation.home, not situation.navigation.has_flown
+            if not home or (unflown and math.dist(home, fix.xy) > triggers.CARRIED):
+                situation.home = fix.xy
+        if not (in_force := situation.in_force) or situation.before_climb:
+            return
+        waiting_at = in_force.waiting_at
+        if waiting_at is not None and abs(fix.position - waiting_at) > stray_distance:
+            in_force.waiting_at = None
+        in_force.follow(fix, before, stray_distance)
+
+    def _flew_straight(self, before: Fix, fix: Fix) -> bool:
+        seconds = fix.time - before.time
+        flown = seconds * (abs(before.velocity) + abs(fix.velocity)) / 2
+        is_brief = seconds <= self._situation.settings.telemetry_timeout
+        return is_brief or abs(fix.position - before.position) >= _STRAIGHT * flown
+
+    def _collect(self, sensors: list[Sensor]) -> None:
+        collected = self._situation.collected
+        if new := {sensor.id: sensor.reward for sensor in sensors if sensor.id not in collected}:
+            collected.update(new)
+            self._changed()

@@ -1,0 +1,182 @@
+"""The planner node without its ROS: plain values in, decisions out."""
+
+import time
+from collections.abc import Callable
+
+from cedop_planner.flight import diagnostics, triggers
+from cedop_planner.flight.errors import ErrorCode
+from cedop_planner.flight.in_force import PlanInForce
+from cedop_planner.flight.intake import Intake
+from cedop_planner.flight.job import Job, Solution
+from cedop_planner.flight.preparation import Preparation, prepare
+from cedop_planner.flight.readings import Readings
+from cedop_planner.flight.request import Current, Outcome, Request
+from cedop_planner.flight.settings import Settings
+from cedop_planner.flight.status import Level, Status
+from cedop_planner.model.plan import Plan
+
+# An urgent replan waits for a solve that has no more than this many real seconds to go.
+_WORTH_WAITING = 1.0
+
+
+class Supervisor(Intake, Readings):
+    """Decides when to plan, for what, and which answer to publish.
+
+    Call it from one thread. Ask `due` about ten times a second. To plan, call `begin`, then the
+    job's `run` on any thread, then `finish`. Jobs may overlap.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        frame: str = "map",
+        log: Callable[[Level, str], None] = lambda level, text: None,
+        wall: Callable[[], float] | None = time.monotonic,
+    ) -> None:
+        """`wall` gives real time. With None, the node's clock is taken to keep pace with it."""
+        super().__init__(settings, frame, log, wall)
+        self._triggers = triggers.Triggers()
+        self._reasons: list[str] = []
+        self._running: dict[Job, Preparation] = {}
+        self._begun = self._adopted = self._plans = 0
+        self._failure: Outcome | None = None
+        self._logged: set[diagnostics.Concern] = set()
+
+    def due(self, now: float) -> str | None:
+        """Return why an automatic replan should begin now, if one should."""
+        self._tick(now)
+        situation = self._situation
+        self._memory.save_progress(situation)
+        self._concerns()
+        self._reasons = self._triggers.reasons(situation)
+        if not self._running:
+            return self._reasons[0] if self._reasons else None
+        for job, prepared in self._running.items():
+            if self._must_give_way(job, prepared):
+                job.superseded = True
+        return None
+
+    def begin(self, request: Request | None, now: float) -> Job:
+        """Return the job for a request, or with None, for an automatic replan."""
+        self._tick(now)
+        self._begun += 1
+        reasons = [] if request else self._reasons or ["asked to"]
+        job = Job(self._begun, tuple(reasons))
+        try:
+            urgent = any(reason in triggers.URGENT for reason in reasons)
+            prepared = self._running[job] = prepare(self._situation, request, urgent)
+            job.task, job.seconds = prepared.task, prepared.seconds
+        except Exception as error:
+            # A kept refusal is raised again and again, and its traceback would grow each time.
+            job.error = error.with_traceback(None)
+        return job
+
+    def finish(self, job: Job, now: float) -> Outcome:
+        """Put a job's plan in force, unless something newer has overtaken it."""
+        self._tick(now)
+        situation, prepared = self._situation, self._running.pop(job, None)
+        solution = job.solution
+        if job.cancelled:
+            plan = solution.plan if solution else None
+            return Outcome(ErrorCode.CANCELLED, "cancelled: the plan in force stays", plan=plan)
+        if prepared and (overtaken := self._overtaken(job, prepared)):
+            return Outcome(ErrorCode.SUPERSEDED, f"not published, since {overtaken}")
+        if not (prepared and solution):
+            outcome = Outcome.failure(job.error or RuntimeError("the job was never run"))
+            if job.reasons:
+                self._triggers.failed(
+                    situation, prepared.edition if prepared else situation.edition
+                )
+                if not self._failure or self._failure.code != outcome.code or not situation.speed:
+                    self._failure = outcome
+            else:
+                self._log(Level.WARN, f"{outcome.code.name}: {outcome.message}")
+            return outcome
+        self._triggers.succeeded()
+        self._failure = None
+        if job.reasons == (triggers.SURPLUS,) and self._no_better(solution.plan, prepared):
+            self._accept_surplus()
+            return Outcome(ErrorCode.NONE, "the plan in force is as good", plan=solution.plan)
+        return self._adopt(job, prepared, solution)
+
+    def status(self, now: float) -> Status:
+        self._tick(now)
+        extra = {"plans": str(self._plans), "solving": str(bool(self._running)).lower()}
+        if self._memory.set_aside:
+            extra["damaged_state_file"] = self._memory.set_aside
+        return diagnostics.status(self._situation, self._concerns(), extra)
+
+    def _concerns(self) -> list[diagnostics.Concern]:
+        found = list(diagnostics.concerns(self._situation, self._failure))
+        if self._memory.fault:
+            found.append((Level.WARN, self._memory.fault))
+        for concern in found:
+            if concern not in self._logged:
+                self._log(*concern)
+        self._logged = set(found)
+        return found
+
+    def _must_give_way(self, job: Job, prepared: Preparation) -> bool:
+        """A long solve must not keep an aircraft on a plan that has become unsafe."""
+        situation = self._situation
+        elapsed = (situation.clock.time - prepared.time) / max(situation.clock.rate, 1e-3)
+        ends_soon = (
+            prepared.task.options.time_limit and prepared.seconds - elapsed <= _WORTH_WAITING
+        )
+        if ends_soon or not situation.navigation.flying:
+            return False
+        urgent = {reason for reason in self._reasons if reason in triggers.URGENT}
+        return bool(urgent - set(job.reasons)) and elapsed > _WORTH_WAITING
+
+    def _overtaken(self, job: Job, prepared: Preparation) -> str | None:
+        if job.superseded:
+            return "the aircraft needed a new plan at once"
+        if job.number < self._adopted:
+            return "a newer plan is in force"
+        airspace = self._situation.airspace
+        changed = airspace != prepared.task.problem.airspace
+        if changed and job.solution and airspace.breach(job.solution.plan.path):
+            return "the zones changed during the solve"
+        return None
+
+    def _no_better(self, plan: Plan, prepared: Preparation) -> bool:
+        in_force = self._situation.in_force
+        if not in_force or in_force.current.plan.over_budget or in_force.given_up:
+            return False
+        rest = prepared.task.initial
+        return rest is not None and plan.reward <= Plan(plan.problem, rest).reward
+
+    def _adopt(self, job: Job, prepared: Preparation, solution: Solution) -> Outcome:
+        situation, request, task = self._situation, prepared.request, prepared.task
+        plan, fix = prepared.joined(solution.plan, situation), situation.navigation.fix
+        reserved = task.problem.budget - solution.plan.problem.budget
+        reason = job.reasons[0] if job.reasons else "requested"
+        situation.in_force = PlanInForce(
+            Current(plan, reserved, task.settings.vehicle.altitude, reason),
+            charge=solution.charge,
+            airborne_charge=solution.airborne_charge,
+            slack=plan.problem.budget - plan.air_distance,
+            given_up=solution.given_up,
+            waiting_at=fix.position if fix and request.start else None,
+            time=situation.clock.time,
+        )
+        situation.changes = {r: n for r, n in situation.changes.items() if n > prepared.edition}
+        if not job.reasons:
+            overrides = request.sensors is not None and triggers.SENSORS not in situation.changes
+            situation.stand_by(request, prepared.field if overrides else None, prepared.spent)
+        self._adopted, self._plans = job.number, self._plans + 1
+        self._changed()
+        self._log(Level.OK, f"planned ({reason}): {diagnostics.totals(plan)}")
+        code, needed = ErrorCode.NONE, 0.0
+        if plan.over_budget:
+            code, needed = ErrorCode.BUDGET_TOO_SMALL, solution.charge.whole_for(plan.air_distance)
+        elif solution.given_up:
+            code = ErrorCode.REQUIRED_SENSORS
+        message = diagnostics.plan_fault(plan, solution.given_up) or diagnostics.totals(plan)
+        return Outcome(code, message, needed, solution.given_up, plan, reason, reserved, True)
+
+    def _accept_surplus(self) -> None:
+        """The same surplus must not call for a replan again."""
+        situation = self._situation
+        if situation.in_force and (budget := situation.budget()):
+            situation.in_force.slack = situation.slack(budget)

@@ -1,0 +1,95 @@
+"""Telemetry as it arrives, and what can be believed of it."""
+
+import math
+from typing import NamedTuple
+
+from cedop_planner.model.values import MAX_COORDINATE
+
+# Gauges overshoot a full battery by up to this factor.
+_OVERSHOOT = 1.05
+# m/s. Anything faster is a placeholder for unknown.
+_FASTEST = 1000.0
+
+
+class Battery(NamedTuple):
+    """The fields of a sensor_msgs/BatteryState. The stamp is in seconds, and 0 if there is none."""
+
+    stamp: float
+    percentage: float
+    present: bool = True
+    charge: float = math.nan
+    capacity: float = math.nan
+
+
+class Odometry(NamedTuple):
+    """The fields of a nav_msgs/Odometry whose pose is in the planner's frame."""
+
+    stamp: float
+    position: tuple[float, float, float]
+    #: x, y, z and w.
+    orientation: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 1.0)
+    twist: tuple[float, float, float] = (math.nan, math.nan, math.nan)
+    twist_in_body: bool = True
+
+    @property
+    def has_position(self) -> bool:
+        return all(abs(value) <= MAX_COORDINATE for value in self.position[:2])
+
+    @property
+    def velocity(self) -> complex | None:
+        """East + i north over the ground, if that is known."""
+        forward, left, up = self.twist
+        if self.twist_in_body:
+            velocity = self._to_frame(forward, left, up if math.isfinite(up) else 0.0)
+        else:
+            velocity = complex(forward, left)
+        return velocity if math.hypot(velocity.real, velocity.imag) < _FASTEST else None
+
+    @property
+    def yaw(self) -> float | None:
+        nose = self._to_frame(1.0, 0.0, 0.0)
+        return None if math.isnan(yaw := math.atan2(nose.imag, nose.real)) else yaw
+
+    def _to_frame(self, forward: float, left: float, up: float) -> complex:
+        x, y, z, w = self.orientation
+        norm = x * x + y * y + z * z + w * w
+        if not 1e-6 < norm < 1e6:
+            return complex(math.nan, math.nan)
+        nose = complex(w * w + x * x - y * y - z * z, 2 * (x * y + w * z))
+        wing = complex(2 * (x * y - w * z), w * w - x * x + y * y - z * z)
+        fin = complex(2 * (x * z + w * y), 2 * (y * z - w * x))
+        return (forward * nose + left * wing + up * fin) / norm
+
+
+class ChargeReader:
+    """Reads a charge from 0 to 1, from a publisher that may send its percentage as 0 to 100."""
+
+    def __init__(self) -> None:
+        self.sends_percent = False
+        self._last: float | None = None
+
+    def read(self, battery: Battery) -> float | None:
+        """Return None where the charge is unknown, which is neither full nor empty."""
+        if not battery.present:
+            return None
+        charge = self._from_percentage(battery.percentage)
+        has_capacity = 0 < battery.capacity < math.inf
+        if charge is None and has_capacity and 0 <= battery.charge <= _OVERSHOOT * battery.capacity:
+            charge = battery.charge / battery.capacity
+        if charge is None:
+            return None
+        self._last = min(charge, 1.0)
+        return self._last
+
+    def _from_percentage(self, value: float) -> float | None:
+        if not 0 <= value <= 100 * _OVERSHOOT:
+            return None
+        last = self._last
+        if value > _OVERSHOOT:
+            self.sends_percent = True
+        elif last is None:
+            return value if value <= 1 else None
+        elif self.sends_percent and value != 1 and value:
+            # Either the last percent of a battery, or a new publisher that sends fractions.
+            self.sends_percent = abs(value / 100 - last) <= abs(value - last)
+        return value / 100 if self.sends_percent else value
