@@ -3,6 +3,9 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from cedop_planner.autopilot.settings import MissionSettings
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.errors import InputError
@@ -16,6 +19,9 @@ _CRUISE_SPEEDS = {"fixed_wing": 15.0, "multicopter": 5.0}
 _SWITCH_SECONDS = 10 * 0.7 * 0.32
 # NAV_ACC_RAD, in metres. A tighter one can stall a mission.
 ACCEPTANCE_RADII = {"fixed_wing": 10.0, "multicopter": 2.0}
+# A multicopter's mean braking, and its pull in a corner (MPC_ACC_HOR × MPC_XY_TRAJ_P), in m/s².
+BRAKING = 2.0
+_CORNERING = 1.5
 # Turns near the ground are no steeper than this, whatever the plan's are.
 _CIRCUIT_BANK = math.radians(35)
 
@@ -68,6 +74,16 @@ class Aircraft:
     def descent_distance(self) -> float:
         """The budget that passes while a multicopter descends from its altitude."""
         return self.airspeed * self.altitude / self.settings.descent_rate
+
+    def corner_speeds(self, turns: ArrayLike) -> Floats:
+        """Return the speed to which PX4 slows a multicopter for turns of these many radians."""
+        opening = math.pi - np.abs((np.asarray(turns) + math.pi) % math.tau - math.pi)
+        speeds = np.sqrt(_CORNERING * self.switch_distance * np.tan(opening / 2))
+        return np.minimum(speeds, self.airspeed)
+
+    def corner_losses(self, turns: ArrayLike) -> Floats:
+        """Return the budget that passes while a multicopter brakes for each turn and speeds up."""
+        return (self.airspeed - self.corner_speeds(turns)) ** 2 / BRAKING
 
     def air_distances(self, segments: Floats) -> Floats:
         return air_distances(segments, self.wind, self.airspeed)

@@ -3,6 +3,10 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
 
 from cedop_planner.autopilot import circuits
 from cedop_planner.autopilot.aircraft import Aircraft
@@ -10,13 +14,37 @@ from cedop_planner.autopilot.chords import corner_cut
 from cedop_planner.autopilot.mission import Mission, require_origin
 from cedop_planner.autopilot.settings import MissionSettings
 from cedop_planner.geometry.airspace import Airspace
-from cedop_planner.model.errors import BudgetTooSmallError, NoRouteError, RequiredSensorsError
+from cedop_planner.model.errors import BudgetTooSmallError, RequiredSensorsError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
 from cedop_planner.model.values import rounded_up
 from cedop_planner.model.vehicle import Vehicle
 
 _SOLVES = 4
+_MOST_SLOWING = 0.4
+
+
+class Charge(NamedTuple):
+    """What a mission takes of a budget: a share of it, and then some metres."""
+
+    #: The allowance, and a multicopter's slowing in corners.
+    share: float
+    #: The landing, and on the ground the climb.
+    metres: float
+
+    def left_of(self, budget: float) -> float:
+        return budget * (1 - self.share) - self.metres
+
+    def whole_for(self, needed: float) -> float:
+        """Return the budget that leaves this much."""
+        return (needed + self.metres) / (1 - self.share)
+
+
+def mission_charge(
+    problem: Problem, vehicle: Vehicle, settings: MissionSettings, *, airborne: bool = False
+) -> Charge:
+    """Return what `charge_mission` takes off this problem's budget."""
+    return _charge(problem, Aircraft.flying(problem, vehicle, settings), airborne)[1]
 
 
 def charge_mission(
@@ -24,17 +52,16 @@ def charge_mission(
 ) -> Problem:
     """Return the problem whose plans leave room for a mission.
 
-    The budget loses the climb (unless `airborne`), the landing and the allowance. The tracking
-    margin and the clearance grow by what PX4 cuts off a turn. A fixed-wing's free headings are
-    fixed where wind, zones or a runway make its circuits depend on them.
+    The budget loses its Charge. The tracking margin and the clearance grow by what PX4 cuts off a
+    turn. A fixed-wing's free headings are fixed where wind, zones or a runway make its circuits
+    depend on them.
 
     On the ground this raises BudgetTooSmallError or NoRouteError. An aircraft in the air needs a
     path whatever happens, so then it raises neither.
     """
-    charged, overhead = _charge(problem, Aircraft.flying(problem, vehicle, settings), airborne)
-    if not airborne and overhead > problem.budget * (1 - settings.allowance):
-        straight = math.dist(problem.start, problem.goal)
-        raise _too_small(problem, overhead, (overhead + straight) / (1 - settings.allowance))
+    charged, charge = _charge(problem, Aircraft.flying(problem, vehicle, settings), airborne)
+    if not airborne and charge.left_of(problem.budget) < 0:
+        raise _too_small(problem, charge, math.dist(problem.start, problem.goal))
     return charged
 
 
@@ -51,16 +78,17 @@ def solve_for_mission(
     """
     require_origin(problem)
     aircraft = Aircraft.flying(problem, vehicle, settings)
-    charged, overhead = _charge(problem, aircraft, airborne=False)
+    charged, charge = _charge(problem, aircraft, airborne=False)
     solved = None
     for _ in range(_SOLVES):
         try:
             solved = solve(charged, solved)
         except BudgetTooSmallError as error:
-            needed = (error.needed + overhead) / (1 - settings.allowance)
-            raise _too_small(problem, overhead, needed) from None
+            raise _too_small(problem, charge, error.needed) from None
         except RequiredSensorsError as error:
-            raise _required_do_not_fit(error, overhead, settings) from None
+            raise _required_do_not_fit(error, charge) from None
+        if charge.left_of(problem.budget) < 0:
+            raise _too_small(problem, charge, solved.air_distance)
         # The margin is given back unless the sensors that the path only grazes cannot be kept.
         for margin in (problem.tracking_margin, charged.tracking_margin):
             plan = replace(solved, problem=replace(problem, tracking_margin=margin))
@@ -70,32 +98,53 @@ def solve_for_mission(
                 return plan
         if excess <= 0:
             break
-        extra = 1.5 * excess + 1
-        overhead += extra
-        charged = replace(charged, budget=max(charged.budget - extra, 0.0))
+        charge = charge._replace(metres=charge.metres + 1.5 * excess + 1)
+        charged = replace(charged, budget=max(charge.left_of(problem.budget), 0.0))
     return plan
 
 
-def _charge(problem: Problem, aircraft: Aircraft, airborne: bool) -> tuple[Problem, float]:
-    """Return the charged problem, and the metres that climb and landing take."""
+def _charge(problem: Problem, aircraft: Aircraft, airborne: bool) -> tuple[Problem, Charge]:
     settings, airspace = aircraft.settings, problem.airspace
     cut = corner_cut(problem.ground_turn_radius, aircraft.switch_distance, settings.chord_error)
     start_heading, goal_heading = problem.start_heading, problem.goal_heading
     if aircraft.is_fixed_wing:
-        overhead, start_heading, goal_heading = _circuits(problem, aircraft, airborne)
+        metres, start_heading, goal_heading = _circuits(problem, aircraft, airborne)
+        charge = Charge(settings.allowance, metres)
     else:
-        overhead = aircraft.descent_distance + (0.0 if airborne else aircraft.climb_distance)
+        charge = _multicopter_charge(problem, aircraft, airborne)
     # The start and the goal were allowed, and must remain so with room to turn.
     room = max(float(airspace.margins([problem.start, problem.goal]).min()), 0.0)
     charged = replace(
         problem,
-        budget=max(problem.budget * (1 - settings.allowance) - overhead, 0.0),
+        budget=max(charge.left_of(problem.budget), 0.0),
         start_heading=start_heading,
         goal_heading=goal_heading,
         tracking_margin=max(problem.tracking_margin, cut),
         airspace=replace(airspace, clearance=airspace.clearance + min(cut, room / 2)),
     )
-    return charged, overhead
+    return charged, charge
+
+
+def _multicopter_charge(problem: Problem, aircraft: Aircraft, airborne: bool) -> Charge:
+    """It stops once, and is taken to slow for a right angle at each sensor."""
+    stop, corner = aircraft.corner_losses([math.pi, math.pi / 2]).tolist()
+    metres = stop + aircraft.descent_distance + (0.0 if airborne else aircraft.climb_distance)
+    slowing = 0.0
+    if problem.sensors and corner:
+        # Sensors that are nearer together than their range share a corner.
+        spacing = max(_spacing(problem.positions.tobytes()), float(problem.planned_radii.mean()))
+        everywhere = len(problem.sensors) * corner / max(problem.budget, metres)
+        slowing = min(corner / (spacing + corner), everywhere, _MOST_SLOWING)
+    return Charge(aircraft.settings.allowance + slowing, metres)
+
+
+@lru_cache(maxsize=2)
+def _spacing(positions: bytes) -> float:
+    """Return the usual distance from a sensor to the second nearest: a tour uses two of them."""
+    from scipy.spatial import cKDTree
+
+    points = np.frombuffer(positions).reshape(-1, 2)
+    return float(np.median(cKDTree(points).query(points, k=[min(3, len(points))])[0]))
 
 
 def _circuits(
@@ -112,12 +161,9 @@ def _circuits(
 
     inbound = math.atan2(problem.goal[1] - middle[1], problem.goal[0] - middle[0])
     heading, free = (inbound, fix) if goal_heading is None else (goal_heading, False)
-    try:
-        approach = circuits.approach(aircraft, problem.goal, heading, airspace, free=free)
-    except NoRouteError:
-        if not airborne:
-            raise
-        approach = circuits.approach(aircraft, problem.goal, heading, Airspace(), free=free)
+    approach = circuits.approach(
+        aircraft, problem.goal, heading, airspace, free=free, must=airborne
+    )
     if free:
         goal_heading = approach.heading
     if airborne:
@@ -131,23 +177,22 @@ def _circuits(
     return climb.air_distance + approach.air_distance, start_heading, goal_heading
 
 
-def _too_small(problem: Problem, overhead: float, needed: float) -> BudgetTooSmallError:
+def _too_small(problem: Problem, charge: Charge, path_needs: float) -> BudgetTooSmallError:
+    needed = charge.whole_for(path_needs)
     return BudgetTooSmallError(
         f"a budget of {problem.budget:.6g} m does not reach the goal, since climb and landing take "
-        f"{overhead:.0f} m of it: give at least {rounded_up(needed)} m, or lower the altitude",
+        f"{charge.metres:.0f} m of it: give at least {rounded_up(needed)} m, or lower the altitude",
         needed,
     )
 
 
-def _required_do_not_fit(
-    error: RequiredSensorsError, overhead: float, settings: MissionSettings
-) -> RequiredSensorsError:
+def _required_do_not_fit(error: RequiredSensorsError, charge: Charge) -> RequiredSensorsError:
     if math.isinf(error.needed):
         return error
-    needed = (error.needed + overhead) / (1 - settings.allowance)
+    needed = charge.whole_for(error.needed)
     return RequiredSensorsError(
         f"the required sensors {', '.join(error.ids)} do not fit in the budget, of which climb and "
-        f"landing take {overhead:.0f} m: {rounded_up(needed)} m would do",
+        f"landing take {charge.metres:.0f} m: {rounded_up(needed)} m would do",
         error.ids,
         needed,
     )

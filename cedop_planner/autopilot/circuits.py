@@ -7,6 +7,7 @@ over the start. At the end it passes over the goal, flies out, and turns onto a 
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -66,10 +67,16 @@ def approach(
     airspace: Airspace,
     *,
     free: bool = False,
+    must: bool = False,
 ) -> Circuit:
-    """Return the best approach from `heading`, or if that is `free`, from a heading near it."""
+    """Return the best approach from `heading`, or if that is `free`, from a heading near it.
+
+    An aircraft that `must` land gets one even if none is clear. Its mission reports the breach.
+    """
     if circuit := _best(_approach, aircraft, Pose(*goal, heading), airspace, free):
         return circuit
+    if must:
+        return approach(aircraft, goal, heading, Airspace(), free=free)
     raise NoRouteError(
         f"no landing approach to the goal, with its final of {_final_length(aircraft):.0f} m, is "
         "clear of the zones and inside the fence: move the goal, or change "
@@ -115,6 +122,7 @@ def _circuit(aircraft: Aircraft, straight: Path, turn: Path, joint: Pose) -> Cir
     return Circuit(straight, turn, height, joint.heading, cost)
 
 
+@lru_cache(maxsize=16)
 def _best(
     shape: _Shape, aircraft: Aircraft, joint: Pose, airspace: Airspace, free: bool
 ) -> Circuit | None:

@@ -21,3 +21,7 @@ class LinkError(CedopError):
 
 class RefusedError(LinkError):
     """The autopilot answered no, so asking again will not help."""
+
+
+class RejectedError(RefusedError):
+    """The autopilot stored a mission in place of the last, and it must not be flown."""

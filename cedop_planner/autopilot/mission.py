@@ -7,7 +7,7 @@ from cedop_planner.autopilot.aircraft import Aircraft
 from cedop_planner.autopilot.errors import MissionError
 from cedop_planner.autopilot.frames import enu_to_geodetic
 from cedop_planner.autopilot.items import Command, Item, at_position, change_speed
-from cedop_planner.autopilot.preflight import check_items
+from cedop_planner.autopilot.preflight import check_first_waypoint, check_items, too_many_items
 from cedop_planner.autopilot.route import Route, lay_out
 from cedop_planner.autopilot.settings import RANGES, MissionSettings
 from cedop_planner.geometry.projection import Origin
@@ -19,6 +19,7 @@ from cedop_planner.model.vehicle import Vehicle
 
 # A multicopter's legs keep the last speed until they are this many metres out in air distance.
 _SPEED_SLACK = 2.0
+_MAX_CHORD_ERROR = RANGES["mission.chord_error"][1]
 _PLAN_AGAIN = "plan again with `-o mission.plan` among the outputs"
 
 
@@ -63,54 +64,69 @@ class Mission:
         return (
             f"{len(self.items)} items for a {aircraft.airframe.replace('_', '-')} at "
             f"{aircraft.altitude:g} m and {aircraft.airspeed:g} m/s; {self.air_distance:.0f} m of "
-            f"the budget with {'landing' if self.airborne else 'climb and landing'}"
+            f"the budget with {self._additions}"
         )
 
     def check(self) -> None:
         """Raise MissionError unless PX4 will fly it, and it keeps the plan's promises."""
-        self.check_safe()
-        if missed := self.route.faults.missed:
-            names = ", ".join(sensor.id for sensor in missed[:5]) + ", ..." * (len(missed) > 5)
-            raise MissionError(
-                "sensor",
-                f"an aircraft that turns {self.aircraft.switch_distance:.0f} m before each "
-                f"waypoint may miss {names}: {_PLAN_AGAIN}, with a larger radius or turn radius, "
-                "or set mission.switch_distance if PX4 is tuned to turn later",
-            )
-        problem = self.plan.problem
-        if self.air_distance > problem.budget + problem.tolerance:
-            raise MissionError(
-                "budget",
-                f"with its climb and landing it needs {rounded_up(self.air_distance)} m, and the "
-                f"budget is {problem.budget:.6g} m: {_PLAN_AGAIN}, which keeps that much back",
-            )
+        self.check_feasible()
+        for fault in (self.airspace_fault(), self.sensor_fault(), self.budget_fault()):
+            if fault:
+                raise fault
 
-    def check_safe(self) -> None:
-        """Raise MissionError unless PX4 will fly it, in allowed airspace."""
-        if len(self.items) > self.aircraft.settings.max_items:
-            raise MissionError("item limit", self._too_many_items())
-        if breach := self.route.faults.breach:
-            raise MissionError(
-                "airspace",
-                f"cutting its corners takes the aircraft too near {breach.label}: {_PLAN_AGAIN}, "
-                "or with a larger clearance",
-            )
-        x, y, _ = self.route.points[0]
-        check_items(self.items, self.aircraft, enu_to_geodetic(self.origin, x, y), self.airborne)
-
-    def _too_many_items(self) -> str:
+    def check_feasible(self) -> None:
+        """Raise MissionError unless PX4 will fly it."""
         settings = self.aircraft.settings
-        cure, error = "lower the budget", settings.chord_error
+        if len(self.items) > settings.max_items:
+            raise too_many_items(len(self.items), settings, self._way_to_fewer_items())
+        check_items(self.items, self.aircraft.airframe, settings, airborne=self.airborne)
+        if not self.airborne:
+            check_first_waypoint(self.items, enu_to_geodetic(self.origin, *self.plan.problem.start))
+
+    def airspace_fault(self, cure: str = _PLAN_AGAIN) -> MissionError | None:
+        if not (breach := self.route.faults.breach):
+            return None
+        return MissionError(
+            "airspace",
+            f"its approach or a corner that PX4 cuts comes too near {breach.label}: {cure}, or "
+            "move the start or the goal away from it",
+        )
+
+    def sensor_fault(self, cure: str = _PLAN_AGAIN) -> MissionError | None:
+        if not (missed := self.route.faults.missed):
+            return None
+        names = ", ".join(sensor.id for sensor in missed[:5]) + ", ..." * (len(missed) > 5)
+        return MissionError(
+            "sensor",
+            f"an aircraft that turns {self.aircraft.switch_distance:.0f} m before each waypoint "
+            f"may miss {names}: {cure}, with a larger radius or turn radius, or set "
+            "mission.switch_distance if PX4 is tuned to turn later",
+        )
+
+    def budget_fault(self, cure: str = _PLAN_AGAIN, extra: float = 0.0) -> MissionError | None:
+        """`extra` is the metres that the aircraft must fly to reach the start."""
+        problem, needed = self.plan.problem, self.air_distance + extra
+        if needed <= problem.budget + problem.tolerance:
+            return None
+        return MissionError(
+            "budget",
+            f"with its {self._additions} it needs {rounded_up(needed)} m, and the budget is "
+            f"{problem.budget:.6g} m: {cure}",
+        )
+
+    @property
+    def _additions(self) -> str:
+        return "landing" if self.airborne else "climb and landing"
+
+    def _way_to_fewer_items(self) -> str:
+        settings = self.aircraft.settings
+        error = settings.chord_error
         while (error := 2 * error) <= min(self.plan.problem.turn_radius, _MAX_CHORD_ERROR):
             aircraft = replace(self.aircraft, settings=replace(settings, chord_error=error))
             coarser = Mission.of(self.plan, aircraft, airborne=self.airborne)
             if len(coarser.items) <= settings.max_items:
-                cure = f"raise mission.chord_error to {error:g}, or {cure}"
-                break
-        return (
-            f"it has {len(self.items)} items, and the autopilot holds {settings.max_items}: "
-            f"{cure}, or raise mission.max_items if the firmware holds more"
-        )
+                return f"raise mission.chord_error to {error:g}, or lower the budget"
+        return "lower the budget"
 
     @cached_property
     def _numbered_items(self) -> list[tuple[int, Item]]:
@@ -138,9 +154,6 @@ class Mission:
             else:
                 items.append((row, at_position(Command.WAYPOINT, *position, acceptance)))
         return items
-
-
-_MAX_CHORD_ERROR = RANGES["mission.chord_error"][1]
 
 
 def build_mission(plan: Plan, vehicle: Vehicle, settings: MissionSettings | None = None) -> Mission:

@@ -50,8 +50,8 @@ def place(
     sensors: Sequence[Sensor],
     airspace: Airspace,
     switch_distance: float,
-) -> tuple[Floats, Faults]:
-    """Return the waypoints, moved as little as will do, and the faults that remain.
+) -> Floats:
+    """Return the waypoints, moved as little as will do. Some faults may remain.
 
     Each place on a track is a weighted mean of the waypoints before it. So each fault is cured by
     the smallest move of those that brings the place where it must be, until none is left.
@@ -66,16 +66,16 @@ def place(
             pushes = [*_to_sensors(track.path, centres, radii), *_from_zones(track.path, airspace)]
             for along, direction, distance in pushes:
                 weights = track.weights(along)
-                left = distance + _OVERSHOOT - weights @ moved @ direction
+                left = float(distance + _OVERSHOOT - weights @ moved @ direction)
                 weights *= movable
                 # Beside a fixed waypoint the others have little leverage, and must not fly off.
-                leverage = max(weights @ weights, 0.1)
+                leverage = max(float(weights @ weights), 0.1)
                 moved += np.outer(weights, direction) * max(left, 0.0) / leverage
             placed += moved
             settled &= not pushes
         if settled:
-            return placed, Faults([], None)
-    return placed, faults(placed, sensors, airspace, switch_distance)
+            break
+    return placed
 
 
 def faults(

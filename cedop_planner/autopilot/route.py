@@ -1,5 +1,6 @@
 """The waypoints of a whole flight, in the plan's own metres."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +9,9 @@ from cedop_planner.autopilot import circuits
 from cedop_planner.autopilot.aircraft import Aircraft
 from cedop_planner.autopilot.chords import chord_ends, polyline
 from cedop_planner.autopilot.placement import Faults, faults, place
+from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.geometry.path import Path
-from cedop_planner.geometry.segments import Floats
+from cedop_planner.geometry.segments import HEADING, Floats
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Sensor
 
@@ -22,6 +24,8 @@ class Route:
     #: The rows at which the plan starts and ends.
     start: int
     goal: int
+    #: How far along the plan's path each of the rows from `start` to `goal` is.
+    along: Floats
     faults: Faults
 
     @property
@@ -35,45 +39,48 @@ class Route:
         if aircraft.is_fixed_wing:
             return np.hypot(level, rise)
         vertical = np.where(rise > 0, aircraft.climb_distance, -aircraft.descent_distance)
-        return level + vertical * rise / aircraft.altitude
+        # A landing brakes to a stop and a take-off starts from one, like half a U-turn each.
+        moving = level > 0
+        turns = np.diff(self.legs.array[moving, HEADING])
+        losses = np.zeros_like(level)
+        losses[moving] = aircraft.corner_losses(np.append(turns, math.pi))[: moving.sum()]
+        return level + losses + vertical * rise / aircraft.altitude
+
+    def row_beyond(self, along: float) -> int:
+        """Return the first row that is farther along the plan's path, or else the goal's."""
+        return min(self.start + int(np.searchsorted(self.along, along, side="right")), self.goal)
 
 
 def lay_out(plan: Plan, aircraft: Aircraft, *, airborne: bool) -> Route:
     """Return the route that climbs to the plan (unless airborne), flies it and lands."""
     problem, path = plan.problem, plan.path
     before = np.empty((0, 3)) if airborne else _climb(plan, aircraft)
-    after = _approach(plan, aircraft)
+    after = _approach(plan, aircraft, airborne)
     collected = set(plan.collected)
     sensors = [sensor for sensor in problem.sensors if sensor.id in collected]
-    limits = (sensors, problem.airspace, aircraft.switch_distance)
+    switch_distance = aircraft.switch_distance
 
-    def through(along: Floats) -> Floats:
+    def placed(along: Floats, sensors_kept: list[Sensor], airspace: Airspace) -> Route:
         cruise = path.poses_at(along)
         cruise[:, 2] = aircraft.altitude
-        return np.vstack([before, cruise, after])
-
-    def placed(along: Floats) -> Route:
-        points = through(along)
+        points = np.vstack([before, cruise, after])
         movable = np.ones(len(points), bool)
         # The take-off and the final stay on the runway's line.
         movable[: 1 if airborne else 2] = movable[-2:] = False
-        points[:, :2], left = place(points[:, :2], movable, *limits)
-        return Route(points, len(before), len(before) + len(along) - 1, left)
+        points[:, :2] = place(points[:, :2], movable, sensors_kept, airspace, switch_distance)
+        left = faults(points, sensors, problem.airspace, switch_distance)
+        return Route(points, len(before), len(before) + len(along) - 1, along, left)
 
     along = chord_ends(path, aircraft.settings.chord_error)
-    route = placed(along)
-    if not (route.faults.missed or route.faults.breach):
-        return route
-    # A long leg that threads between sensors or zones has too few waypoints to bend it by.
-    route = placed(_with_handles(path, along, route.faults.missed, aircraft.switch_distance))
-    if not (route.faults.missed or route.faults.breach):
-        return route
+    route = placed(along, sensors, problem.airspace)
+    if route.faults.missed or route.faults.breach:
+        # A long leg that threads between sensors or zones has too few waypoints to bend it by.
+        handles = _with_handles(path, along, route.faults.missed, switch_distance)
+        route = placed(handles, sensors, problem.airspace)
     # Waypoints that were pushed about in vain are worse than those on the plan's own path.
-    points = through(along)
-    movable = np.ones(len(points), bool)
-    movable[: 1 if airborne else 2] = movable[-2:] = False
-    points[:, :2], _ = place(points[:, :2], movable, [], *limits[1:])
-    return Route(points, len(before), len(before) + len(along) - 1, faults(points, *limits))
+    if route.faults.missed or route.faults.breach:
+        route = placed(along, [], problem.airspace)
+    return placed(along, [], Airspace()) if route.faults.breach else route
 
 
 def _with_handles(path: Path, along: Floats, missed: list[Sensor], spacing: float) -> Floats:
@@ -95,12 +102,13 @@ def _climb(plan: Plan, aircraft: Aircraft) -> Floats:
     return np.vstack([ground, points[:-1]])
 
 
-def _approach(plan: Plan, aircraft: Aircraft) -> Floats:
+def _approach(plan: Plan, aircraft: Aircraft, airborne: bool) -> Floats:
     problem = plan.problem
     ground = np.array([[*problem.goal, 0.0]])
     if not aircraft.is_fixed_wing:
         return ground
-    circuit = circuits.approach(aircraft, problem.goal, plan.path.end.heading, problem.airspace)
+    heading = plan.path.end.heading
+    circuit = circuits.approach(aircraft, problem.goal, heading, problem.airspace, must=airborne)
     points = _ramp(circuit.turn, aircraft, aircraft.altitude, circuit.height)
     return np.vstack([points[1:], ground])
 

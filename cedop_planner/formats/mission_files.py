@@ -11,8 +11,10 @@ import numpy as np
 from cedop_planner.autopilot.frames import enu_to_geodetic
 from cedop_planner.autopilot.items import Item
 from cedop_planner.autopilot.mission import Mission
+from cedop_planner.formats.documents import parse_json
 from cedop_planner.geometry.airspace import Airspace, Circle, Ring
 from cedop_planner.geometry.projection import Origin
+from cedop_planner.model.errors import InputError
 
 _PX4 = 12  # MAV_AUTOPILOT
 _VEHICLE_TYPES = {"fixed_wing": 1, "multicopter": 2}  # MAV_TYPE
@@ -41,6 +43,16 @@ def qgc_plan_text(mission: Mission) -> str:
         "rallyPoints": {"version": 2, "points": []},
     }
     return json.dumps(document, indent=2, allow_nan=False) + "\n"
+
+
+def qgc_airframe(text: str) -> str:
+    """Return the airframe that a QGroundControl file is for."""
+    document = parse_json(text)
+    mission = document.get("mission") if isinstance(document, dict) else None
+    if not isinstance(mission, dict) or document.get("fileType") != "Plan":
+        raise InputError("it is not a QGroundControl plan: write one with `-o mission.plan`")
+    is_plane = mission.get("vehicleType") == _VEHICLE_TYPES["fixed_wing"]
+    return "fixed_wing" if is_plane else "multicopter"
 
 
 def waypoints_text(mission: Mission) -> str:

@@ -1,0 +1,82 @@
+"""Whether a plan may be flown from where the aircraft is."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from cedop_planner.autopilot.aircraft import Aircraft
+from cedop_planner.autopilot.errors import MissionError
+from cedop_planner.autopilot.mission import Mission
+from cedop_planner.autopilot.preflight import check_first_waypoint
+from cedop_planner.autopilot.settings import MissionSettings
+from cedop_planner.autopilot.sortie import Sortie
+from cedop_planner.autopilot.state import Fix
+from cedop_planner.geometry.projection import Origin
+from cedop_planner.model.plan import Plan
+from cedop_planner.model.vehicle import Vehicle
+
+_CHARGE = "set mission.enabled on the planner"
+
+
+class Offer(NamedTuple):
+    """A plan, its altitude, and the metres that were taken off its budget for the mission."""
+
+    plan: Plan
+    altitude: float
+    set_aside: float = 0.0
+
+    def sortie(
+        self, airframe: str, settings: MissionSettings, origin: Origin, *, airborne: bool
+    ) -> Sortie:
+        problem = self.plan.problem
+        whole = replace(problem, budget=problem.budget + self.set_aside, origin=origin)
+        aircraft = Aircraft.flying(
+            whole, Vehicle(airframe=airframe, altitude=self.altitude), settings
+        )
+        mission = Mission.of(replace(self.plan, problem=whole), aircraft, airborne=airborne)
+        mission.check_feasible()
+        return Sortie(mission)
+
+
+def clear_for_takeoff(sortie: Sortie, fix: Fix) -> str:
+    """Raise MissionError unless it is safe to take off from here. Returns a warning, or ''."""
+    mission = sortie.mission
+    check_first_waypoint(mission.items, (fix.latitude, fix.longitude))
+    extra = _clear_entry(sortie, fix)
+    cure = f"{_CHARGE}, start the plan at the aircraft, or raise mission.allowance"
+    if fault := mission.airspace_fault(_CHARGE) or mission.budget_fault(cure, extra):
+        raise fault
+    return str(mission.sensor_fault(_CHARGE) or "")
+
+
+def clear_to_join(sortie: Sortie, fix: Fix) -> str:
+    """Raise MissionError unless an aircraft in the air can reach it. Returns a warning, or ''."""
+    _clear_entry(sortie, fix)
+    if fault := sortie.mission.airspace_fault(_CHARGE):
+        raise fault
+    return _warning(sortie.mission)
+
+
+def clear_to_replace(sortie: Sortie, earlier: Sortie) -> str:
+    """Raise MissionError if the earlier mission is the safer one. Returns a warning, or ''.
+
+    The aircraft has to fly one of them, so a fault counts only if the earlier has none.
+    """
+    mission = sortie.mission
+    fault = mission.airspace_fault(_CHARGE)
+    if fault and earlier.still_suits(mission.plan.problem):
+        raise fault
+    return str(fault or _warning(mission))
+
+
+def _warning(mission: Mission) -> str:
+    return str(mission.budget_fault("watch the battery") or mission.sensor_fault(_CHARGE) or "")
+
+
+def _clear_entry(sortie: Sortie, fix: Fix) -> float:
+    extra, breach = sortie.entry(fix)
+    if breach:
+        raise MissionError(
+            "airspace",
+            f"{breach.label} is between the aircraft and its first waypoint: replan from here",
+        )
+    return extra

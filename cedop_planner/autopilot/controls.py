@@ -1,0 +1,134 @@
+"""Who is flying the aircraft. Every arming and every change of mode is made here."""
+
+import threading
+import time
+from contextlib import suppress
+
+from cedop_planner.autopilot.errors import LinkError, RefusedError
+from cedop_planner.autopilot.link import Link
+from cedop_planner.autopilot.phases import Phase
+from cedop_planner.autopilot.sortie import Sortie
+from cedop_planner.autopilot.state import Mode
+
+
+class Controls:
+    """Control is taken only by `launch`, and is lost to any mode that was not asked for here."""
+
+    def __init__(self, link: Link) -> None:
+        self.phase = Phase.IDLE
+        #: The mode that was last asked for.
+        self.mode = Mode.MISSION
+        self.release_note = ""
+        self._link = link
+        self._before_start = Phase.IDLE
+        self._mode_at_start = Mode.OTHER
+        self._entering_offboard = self._offboard_refused = False
+        self._lock = threading.RLock()
+
+    @property
+    def is_streaming(self) -> bool:
+        if self._entering_offboard:
+            return True
+        in_offboard = self._link.telemetry.state.mode is self.mode is Mode.OFFBOARD
+        return in_offboard and self.phase.in_control
+
+    def begin_start(self) -> bool:
+        """Return whether a start may go ahead. `launch` or `cancel_start` must follow."""
+        with self._lock:
+            self.watch()
+            if self.phase.in_control or self.phase is Phase.STARTING:
+                return False
+            self._before_start, self.phase = self.phase, Phase.STARTING
+            self._mode_at_start = self._link.telemetry.state.mode
+            return True
+
+    def cancel_start(self) -> None:
+        with self._lock:
+            if self.phase is Phase.STARTING:
+                self.phase = self._before_start
+
+    def launch(self, sortie: Sortie) -> None:
+        """Arm if need be, and fly the mission that PX4 holds."""
+        with self._lock:
+            state = self._link.telemetry.state
+            if self.phase is not Phase.STARTING:
+                raise RefusedError("the start was called off")
+            if state.armed and state.mode is not self._mode_at_start:
+                raise RefusedError(f"the mode was changed to {state.mode} during the start")
+            try:
+                if not state.armed:
+                    self._link.arm()
+                self._link.set_mode(Mode.MISSION)
+            except LinkError:
+                now = self._link.telemetry.state
+                if not state.armed and now.armed and now.on_ground:
+                    with suppress(LinkError):
+                        self._link.arm(False)
+                raise
+            self.mode, self.phase, self._offboard_refused = Mode.MISSION, Phase.CLIMBING, False
+            self.follow(sortie)
+
+    def interrupt(self, mode: Mode, phase: Phase) -> str:
+        """Enter a mode because the user asks."""
+        with self._lock:
+            self.cancel_start()
+            state = self._link.telemetry.state
+            if not state.connected:
+                raise LinkError(self._link.silence())
+            if not state.armed:
+                return "the aircraft is not armed, and stays so"
+            self._change(mode, phase)
+            return phase.value
+
+    def follow(self, sortie: Sortie) -> None:
+        with self._lock:
+            if self.phase.in_control:
+                on_plan = Phase.LANDING if sortie.is_landing else Phase.FOLLOWING
+                # Offboard ends by `leave_offboard` alone.
+                if self.mode is Mode.MISSION:
+                    self.phase = Phase.CLIMBING if sortie.is_climbing else on_plan
+
+    def watch(self) -> None:
+        """Notice a landing, or that someone else has taken over."""
+        with self._lock:
+            state, phase = self._link.telemetry.state, self.phase
+            if phase in (Phase.IDLE, Phase.STARTING, Phase.LANDED):
+                return
+            if not state.armed:
+                self.phase = Phase.LANDED
+            elif phase is Phase.LANDING and (state.on_ground or state.mode is Mode.LAND):
+                return  # PX4 may end a mission in another mode.
+            elif state.mode is not self.mode and phase is not Phase.RELEASED:
+                self.phase = Phase.RELEASED
+                note = f"the pilot or a failsafe chose {state.mode} mode; call start to go on"
+                self.release_note = self._link.telemetry.quoting(note, time.monotonic() - 5)
+
+    def enter_offboard(self) -> None:
+        """If PX4 refuses, the mission flies on, and it is not asked again."""
+        if self._offboard_refused:
+            return
+        self._entering_offboard = True
+        try:
+            # PX4 wants to have had setpoints for a while.
+            self._link.telemetry.next_heartbeat()
+            self._change_if_still_ours(Mode.OFFBOARD, Phase.FOLLOWING)
+        except RefusedError:
+            self._offboard_refused = True
+            raise
+        finally:
+            self._entering_offboard = False
+
+    def leave_offboard(self, mode: Mode, phase: Phase) -> None:
+        self._change_if_still_ours(mode, phase)
+
+    def _change_if_still_ours(self, mode: Mode, phase: Phase) -> None:
+        """The last heartbeat may be a second old, so only the next can say whose it is."""
+        if self._link.telemetry.next_heartbeat():
+            with self._lock:
+                self.watch()
+                if self.phase is Phase.FOLLOWING:
+                    self._change(mode, phase)
+
+    def _change(self, mode: Mode, phase: Phase) -> None:
+        self._link.set_mode(mode)
+        self.mode, self.phase = mode, phase

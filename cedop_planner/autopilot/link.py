@@ -1,0 +1,248 @@
+"""The connection to PX4. This is the only module that uses MAVSDK."""
+
+import json
+import logging
+import re
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from cedop_planner.autopilot.errors import LinkError, RefusedError
+from cedop_planner.autopilot.frames import Vector
+from cedop_planner.autopilot.items import DEGREES_E7, Item
+from cedop_planner.autopilot.state import Mode
+from cedop_planner.autopilot.telemetry import MESSAGES, Telemetry
+from cedop_planner.model.errors import InputError
+
+DEFAULT_ADDRESS = "127.0.0.1:14540"
+
+_AUTOPILOT = 1  # MAV_COMPONENT
+_SET_MODE, _ARM = 176, 400  # MAV_CMD
+_CUSTOM_MODE = 1  # MAV_MODE_FLAG
+_ACCEPTED, _IN_PROGRESS = 0, 5  # MAV_RESULT
+_LOCAL_NED = 1  # MAV_FRAME
+# POSITION_TARGET_TYPEMASK: no acceleration, whose sign PX4 has changed for planes, and no yaw rate.
+_POSITION_VELOCITY_YAW = 64 | 128 | 256 | 2048
+_TRIES = 6
+_ANSWER_SECONDS = 0.5
+# PX4 goes straight on past items without a position, and says so only afterwards.
+_ITEMS_PASSED = 3
+# After any other result of a transfer, asking again may help.
+_REFUSALS = {
+    "TOO_MANY_MISSION_ITEMS": "it has too many items; lower mission.max_items",
+    "INVALID_ARGUMENT": "an item is invalid",
+    "UNSUPPORTED": "an item is not supported",
+    "DENIED": "it is denied",
+}
+
+
+def connection_url(address: str) -> str:
+    """Return MAVSDK's URL for an address. A plain HOST:PORT is listened on, over UDP."""
+    if re.fullmatch(r"(udpin|udpout|tcpin|tcpout|serial|serial_flowcontrol)://\S+", address):
+        return address
+    if (plain := re.fullmatch(r"[\w.-]+:(\d{1,5})", address)) and 0 < int(plain[1]) < 65536:
+        return f"udpin://{address}"
+    raise InputError(
+        f"the address is {address!r}: give HOST:PORT to listen on, such as {DEFAULT_ADDRESS}, or "
+        "a MAVSDK URL, such as serial:///dev/ttyACM0:57600"
+    )
+
+
+class Link:
+    """Talks to the first autopilot that is heard. Each call that waits has a time limit."""
+
+    def __init__(self, address: str = DEFAULT_ADDRESS) -> None:
+        self.url = connection_url(address)
+        self.telemetry = Telemetry()
+        try:
+            import mavsdk
+            from mavsdk.plugins import mavlink_direct, mission_raw
+        except ImportError:
+            raise InputError(
+                "talking to PX4 needs MAVSDK 4: install it with `pip install 'mavsdk>=4,<5'`"
+            ) from None
+        self._direct_api, self._mission_api = mavlink_direct, mission_raw
+        mavsdk.log_subscribe(_log)
+        kind = mavsdk.ComponentType.COMPANION_COMPUTER
+        self._mavsdk = mavsdk.Mavsdk(mavsdk.Configuration.create_with_component_type(kind))
+        self._is_open = False
+        self._system: Any = None
+        self._direct: Any = None
+        self._missions: Any = None
+
+    def __enter__(self) -> "Link":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._mavsdk.destroy()
+
+    def connect(self, seconds: float) -> None:
+        """Wait for a heartbeat. After the first, MAVSDK reconnects by itself."""
+        if not self._is_open:
+            if (result := self._mavsdk.add_any_connection(self.url)).name != "SUCCESS":
+                raise LinkError(
+                    f"cannot open {self.url} ({result.name}): check the address, and stop any "
+                    "other program that uses it, such as MAVROS"
+                )
+            self._is_open = True
+        deadline = time.monotonic() + seconds
+        # In short waits, since Ctrl-C does not reach into MAVSDK.
+        while self._system is None and time.monotonic() < deadline:
+            if system := self._mavsdk.first_autopilot(min(seconds, _ANSWER_SECONDS)):
+                self._attach(system)
+                self.telemetry.next_heartbeat()
+        if not self.telemetry.state.connected:
+            raise LinkError(self.silence())
+
+    def silence(self) -> str:
+        """Describe a link that is down."""
+        state = self.telemetry.state
+        if not state.heartbeats:
+            return f"no heartbeat on {self.url}: start PX4, or check that it sends to this address"
+        message = f"link lost on {self.url}; PX4 was last heard in {state.mode} mode"
+        return self.telemetry.quoting(message, state.heard_at - 10)
+
+    def upload(self, items: Sequence[Item], current: int) -> None:
+        """Send a mission once. PX4 keeps the earlier one until it has every item."""
+        raw = [
+            self._mission_api.MissionItem(
+                *(index, item.frame, item.command, int(index == current), 1, *item.params),
+                *(round(item.latitude * DEGREES_E7), round(item.longitude * DEGREES_E7)),
+                *(item.altitude, 0),
+            )
+            for index, item in enumerate(items)
+        ]
+        self._transfer("upload", lambda: self._missions.upload_mission(raw))
+        self.telemetry.forget_mission_index()
+
+    def download(self) -> list[Item]:
+        return [_item(raw) for raw in self._transfer("read-back", self._missions.download_mission)]
+
+    def cancel_transfer(self) -> None:
+        if self._missions:
+            for cancel in ("cancel_mission_upload", "cancel_mission_download"):
+                try:
+                    getattr(self._missions, cancel)()
+                except self._mission_api.MissionRawError:
+                    continue  # None was under way.
+
+    def set_current(self, index: int) -> None:
+        """Make PX4 head for this item."""
+        for _ in range(_TRIES):
+            self.telemetry.forget_mission_index()
+            self._send("MISSION_SET_CURRENT", seq=index)
+            near = range(index, index + _ITEMS_PASSED + 1)
+            if self.telemetry.wait(lambda state: state.mission_index in near, _ANSWER_SECONDS):  # noqa: B023
+                return
+        raise LinkError(f"PX4 did not go to item {index} of the mission")
+
+    def arm(self, armed: bool = True) -> None:
+        action = "arm" if armed else "disarm"
+        self._command(action, _ARM, [float(armed)], lambda: self.telemetry.state.armed == armed)
+
+    def set_mode(self, mode: Mode) -> None:
+        """Change mode, unless someone else changes it first."""
+        telemetry, before = self.telemetry, self.telemetry.state.mode
+        self._command(
+            f"enter {mode} mode",
+            _SET_MODE,
+            [_CUSTOM_MODE, *mode.value],
+            lambda: telemetry.state.mode == mode,
+            lambda: telemetry.state.mode not in (before, mode),
+        )
+
+    def send_setpoint(self, position: Vector, velocity: Vector, yaw: float) -> None:
+        """Send one setpoint, in PX4's local NED frame."""
+        fields = dict(zip(("x", "y", "z", "vx", "vy", "vz"), (*position, *velocity), strict=True))
+        self._send(
+            "SET_POSITION_TARGET_LOCAL_NED",
+            coordinate_frame=_LOCAL_NED,
+            type_mask=_POSITION_VELOCITY_YAW,
+            yaw=yaw,
+            **fields,
+        )
+
+    def _attach(self, system: Any) -> None:
+        def receive(message: Any, _: object) -> None:
+            if message.component_id == _AUTOPILOT:
+                self.telemetry.receive(message.message_name, json.loads(message.fields_json))
+
+        self._system = system
+        self._missions = self._mission_api.MissionRaw(system)
+        self._direct = self._direct_api.MavlinkDirect(system)
+        for name in MESSAGES:
+            self._direct.subscribe_message(name, receive)
+
+    def _send(self, name: str, **fields: float) -> None:
+        target = (self._system.get_system_id(), _AUTOPILOT)
+        message = self._direct_api.MavlinkMessage(name, 0, 0, *target, json.dumps(fields))
+        try:
+            self._direct.send_message(message)
+        except self._direct_api.MavlinkDirectError as error:
+            raise LinkError(f"cannot send {name} ({error.result.name})") from None
+
+    def _command(
+        self,
+        action: str,
+        command: int,
+        params: list[float],
+        is_done: Callable[[], bool],
+        is_overtaken: Callable[[], bool] = lambda: False,
+    ) -> None:
+        """Send a command, and wait until a heartbeat shows its effect.
+
+        MAVSDK's own commands are repeated even after the pilot has changed the mode.
+        """
+        telemetry, began = self.telemetry, time.monotonic()
+        fields = {f"param{number}": float(value) for number, value in enumerate(params, start=1)}
+        telemetry.results.pop(command, None)
+        for attempt in range(_TRIES):
+            self._send("COMMAND_LONG", command=command, confirmation=attempt, **fields)
+            if telemetry.wait(lambda _: command in telemetry.results, _ANSWER_SECONDS):
+                break
+            telemetry.next_heartbeat(1.0)
+            if is_done() or is_overtaken() or not telemetry.state.connected:
+                break
+        result = telemetry.results.get(command)
+        if result in (_ACCEPTED, _IN_PROGRESS):
+            telemetry.wait(lambda _: is_done() or is_overtaken(), _TRIES * _ANSWER_SECONDS)
+        if is_done() and telemetry.state.connected:
+            return
+        if result is None or not telemetry.state.connected:
+            raise LinkError(telemetry.quoting(f"PX4 did not answer the request to {action}", began))
+        telemetry.next_heartbeat()  # Its reasons follow the refusal.
+        raise RefusedError(telemetry.quoting(f"PX4 refused to {action}", began - 1))
+
+    def _transfer(self, name: str, transfer: Callable[[], Any]) -> Any:
+        began = time.monotonic()
+        try:
+            return transfer()
+        except self._mission_api.MissionRawError as error:
+            result = error.result.name
+        if reason := _REFUSALS.get(result):
+            self.telemetry.next_heartbeat()
+            message = f"PX4 refused the mission's {name}: {reason}"
+            raise RefusedError(self.telemetry.quoting(message, began))
+        how = "timed out" if result == "TIMEOUT" else f"was refused or broken off ({result})"
+        raise LinkError(self.telemetry.quoting(f"the mission's {name} {how}", began))
+
+    def read_qgc_plan(self, text: str) -> list[Item]:
+        """Return the mission of a QGroundControl file, as MAVSDK's importer reads it."""
+        try:
+            imported = self._missions.import_qgroundcontrol_mission_from_string(text)
+        except self._mission_api.MissionRawError:
+            raise InputError("it is not a QGroundControl plan: save it again") from None
+        return [_item(raw) for raw in imported.mission_items]
+
+
+def _item(raw: Any) -> Item:
+    params = (raw.param1, raw.param2, raw.param3, raw.param4)
+    return Item(raw.command, raw.frame, params, raw.x / DEGREES_E7, raw.y / DEGREES_E7, raw.z)
+
+
+def _log(_level: object, message: str, *_: object) -> bool:
+    logging.getLogger("mavsdk").debug(message)
+    return True

@@ -1,0 +1,109 @@
+"""Offboard mode: a position and a velocity on the path, twenty times a second."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from cedop_planner.autopilot import frames
+from cedop_planner.autopilot.aircraft import BRAKING
+from cedop_planner.autopilot.errors import LinkError
+from cedop_planner.autopilot.frames import Vector
+from cedop_planner.autopilot.link import Link
+from cedop_planner.autopilot.mission import Mission
+from cedop_planner.autopilot.sortie import Sortie
+from cedop_planner.autopilot.state import Fix, LocalFix, Motion, VehicleState
+from cedop_planner.geometry.segments import CURVATURE, HEADING, end_poses
+
+PERIOD = 0.05
+# PX4 banks a plane by its course error: 4π × NPFG_DAMPING ÷ NPFG_PERIOD of turn rate a radian.
+# A velocity that leads the path by the inverse of that holds an arc, with no curvature sent.
+_PLANE_LEAD = 10 / (4 * math.pi * 0.7)
+# About how long a multicopter takes to reach a new velocity, in seconds.
+_MULTICOPTER_LEAD = 0.4
+# The speed in m/s that takes a multicopter through a corner at which it would otherwise stop.
+_CREEP = 0.3
+# Without a position this recent, in seconds, the stream stops and PX4's failsafe takes over.
+_STALE = 1.0
+
+
+class Setpoint(NamedTuple):
+    position: Vector
+    velocity: Vector
+    yaw: float
+
+
+def setpoint(mission: Mission, along: float) -> Setpoint:
+    """Return the setpoint, in the planner's frame, for an aircraft this far along the path."""
+    aircraft, path = mission.aircraft, mission.plan.path
+    x, y, heading = path.pose_at(along)
+    speed = aircraft.ground_speed(heading)
+    if aircraft.is_fixed_wing:
+        lead = _PLANE_LEAD * speed
+    else:
+        speed = min(speed, max(_braking_speed(mission, along), _CREEP))
+        lead = _MULTICOPTER_LEAD * speed
+    course = path.pose_at(along + lead).heading
+    velocity = (speed * math.cos(course), speed * math.sin(course), 0.0)
+    return Setpoint((x, y, aircraft.altitude), velocity, course)
+
+
+def _braking_speed(mission: Mission, along: float) -> float:
+    """Return the most speed from which a multicopter can slow for each turn ahead, and the goal."""
+    path = mission.plan.path
+    rest = path.slice(along, along + 4 * mission.aircraft.airspeed**2 / BRAKING)
+    segments = rest.array
+    kinks = segments[1:, HEADING] - end_poses(segments[:-1])[:, HEADING]
+    # Only the cruise speed limits a straight, and that is applied elsewhere.
+    corners = mission.aircraft.corner_speeds(kinks) ** 2
+    corners[corners >= mission.aircraft.airspeed**2] = math.inf
+    with np.errstate(divide="ignore"):
+        squares = 2 * BRAKING / np.abs(segments[:, CURVATURE])
+    squares[1:] = np.minimum(squares[1:], corners)
+    least = float((squares + 2 * BRAKING * rest.offsets[:-1]).min())
+    return math.sqrt(min(least, 2 * BRAKING * max(path.length - along, 0.0)))
+
+
+def to_local_ned(target: Setpoint, motion: Motion, fix: Fix, local: LocalFix) -> Setpoint:
+    """Place a setpoint relative to the aircraft, which is known in both frames.
+
+    So neither the estimator's origin nor PX4's spherical projection has to be known.
+    """
+    offset = np.subtract(target.position, motion.position).tolist()
+    drift = np.multiply(fix.velocity_ned, fix.time - local.time)
+    position = local.position_ned + drift + frames.enu_to_ned(tuple(offset), motion.turn)
+    return Setpoint(
+        tuple(position.tolist()),
+        frames.enu_to_ned(target.velocity, motion.turn),
+        frames.flip_yaw(target.yaw, motion.turn),
+    )
+
+
+def stream(link: Link, wanted: Callable[[], Sortie | None], stop: threading.Event) -> None:
+    """Send setpoints for the wanted sortie until stopped.
+
+    They go at 20 Hz, and at least ten to a second of PX4's clock, so a simulation may run fast.
+    """
+    due = located_at = time.monotonic()
+    sent: Fix | None = None
+
+    def px4_is_ahead(state: VehicleState) -> bool:
+        # With no allowance, a real PX4's jitter would raise the rate.
+        return bool(sent and state.fix and state.fix.time - sent.time > 1.9 * PERIOD)
+
+    while not stop.is_set():
+        early = link.telemetry.wait(px4_is_ahead, max(due - time.monotonic(), 0.0))
+        now, state, sortie = time.monotonic(), link.telemetry.state, wanted()
+        due = now + PERIOD if early else max(due + PERIOD, now)
+        if state.fix is not sent:
+            sent, located_at = state.fix, now
+        if sortie and state.fix and state.local and now - located_at < _STALE:
+            motion = sortie.locate(state.fix)
+            target = setpoint(sortie.mission, sortie.along)
+            try:
+                link.send_setpoint(*to_local_ned(target, motion, state.fix, state.local))
+            except LinkError:
+                continue  # The bridge reports a link that is down.

@@ -1,0 +1,33 @@
+"""What the bridge is doing, and how it says so."""
+
+from enum import Enum, IntEnum
+from typing import NamedTuple
+
+
+class Phase(Enum):
+    IDLE = "waiting for start"
+    STARTING = "starting"
+    CLIMBING = "taking off"
+    FOLLOWING = "flying the plan"
+    LANDING = "landing"
+    HOLDING = "holding: call start to go on"
+    RETURNING = "returning"
+    RELEASED = "left to the pilot"
+    LANDED = "landed"
+
+    @property
+    def in_control(self) -> bool:
+        return self in (Phase.CLIMBING, Phase.FOLLOWING, Phase.LANDING)
+
+
+class Level(IntEnum):
+    """As in ROS diagnostics."""
+
+    OK = 0
+    WARN = 1
+    ERROR = 2
+
+
+class Status(NamedTuple):
+    level: Level
+    message: str

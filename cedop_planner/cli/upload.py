@@ -1,0 +1,112 @@
+"""`cedop upload`: put a plan's mission on PX4, without ROS."""
+
+import argparse
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from cedop_planner.autopilot.errors import LinkError, MissionError, RefusedError
+from cedop_planner.autopilot.items import Item
+from cedop_planner.autopilot.link import DEFAULT_ADDRESS, Link
+from cedop_planner.autopilot.preflight import check_first_waypoint, check_items
+from cedop_planner.autopilot.settings import MissionSettings
+from cedop_planner.autopilot.transfer import check_vehicle, store_mission
+from cedop_planner.cli import arguments, terminal
+from cedop_planner.cli.export import add_saved_plan_options, read_saved_plan
+from cedop_planner.cli.vehicle_options import chosen_parameters
+from cedop_planner.formats.source import reading
+from cedop_planner.model.errors import InputError
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "upload",
+        help="upload a plan to PX4 as a mission",
+        description="Check a saved plan (.json) or a QGroundControl mission (.plan), upload it to "
+        "PX4, read it back and compare. It never arms or changes mode.",
+    )
+    add_saved_plan_options(parser)
+    parser.add_argument(
+        "--address",
+        default=DEFAULT_ADDRESS,
+        help="HOST:PORT to listen on over UDP, or a MAVSDK URL (%(default)s)",
+    )
+    parser.add_argument(
+        "--timeout",
+        type=arguments.positive,
+        default=15.0,
+        metavar="S",
+        help="how long to wait for a heartbeat, and to retry a broken transfer (15)",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    is_qgc = Path(args.plan).suffix.lower() == ".plan"
+    read_items = _qgc_mission(args) if is_qgc else _saved_mission(args)
+    with Link(args.address) as link, ThreadPoolExecutor(1) as pool:
+        terminal.announce(f"waiting for PX4 on {link.url}")
+        link.connect(args.timeout)
+        items, airframe = read_items(link)
+        _check_aircraft(link, items, airframe)
+        # MAVSDK's transfers cannot be interrupted on the thread that makes them.
+        stopped: list[bool] = []
+        job = pool.submit(
+            store_mission, link, items, patience=args.timeout, give_up=lambda: bool(stopped)
+        )
+        try:
+            job.result()
+        except KeyboardInterrupt:
+            stopped.append(True)
+            link.cancel_transfer()
+            raise
+    terminal.say(f"Uploaded {len(items)} items, and read the same back. PX4 is not armed.")
+    return 0
+
+
+_Reader = Callable[[Link], tuple[Sequence[Item], str]]
+
+
+def _saved_mission(args: argparse.Namespace) -> _Reader:
+    from cedop_planner.autopilot.mission import build_mission
+
+    saved = read_saved_plan(args)
+    mission = build_mission(saved.plan, saved.vehicle, saved.settings)
+    terminal.say(f"Mission: {mission.summary()}")
+    return lambda _: (mission.items, saved.vehicle.airframe)
+
+
+def _qgc_mission(args: argparse.Namespace) -> _Reader:
+    """MAVSDK imports a file only once it has an autopilot."""
+    from cedop_planner.formats.mission_files import qgc_airframe
+
+    if args.origin or args.altitude is not None or args.airspeed or args.airframe:
+        raise InputError("a .plan is uploaded as it is: to change it, upload the saved .json")
+    settings = MissionSettings.from_parameters(chosen_parameters(args))
+    with reading(args.plan) as source:
+        text = source.text()
+        airframe = qgc_airframe(text)
+
+    def read(link: Link) -> tuple[Sequence[Item], str]:
+        items = link.read_qgc_plan(text)
+        check_items(items, airframe, settings)
+        return items, airframe
+
+    return read
+
+
+def _check_aircraft(link: Link, items: Sequence[Item], airframe: str) -> None:
+    link.telemetry.wait(lambda state: state.fix, 1.0)
+    state = link.telemetry.state
+    if not state.connected:
+        raise LinkError(link.silence())
+    check_vehicle(state, airframe)
+    if state.armed:
+        raise RefusedError("the aircraft is armed, and this mission takes off: disarm it first")
+    if state.fix:
+        try:
+            check_first_waypoint(items, (state.fix.latitude, state.fix.longitude))
+        except MissionError as error:
+            # It may yet be carried to the field.
+            terminal.warn(error.reason)

@@ -1,0 +1,36 @@
+"""Start the planner and the PX4 bridge, and on request RViz. `--show-args` lists all."""
+
+from pathlib import Path
+
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction, Shutdown
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch_ros.actions import Node
+
+from cedop_planner.ros.bridge_bringup import ARGUMENTS, bridge_parameters, planner_arguments
+
+
+def generate_launch_description():
+    arguments = [
+        DeclareLaunchArgument(name, default_value=default, description=description)
+        for name, (default, description) in ARGUMENTS.items()
+    ]
+    return LaunchDescription([*arguments, OpaqueFunction(function=_nodes)])
+
+
+def _nodes(context):
+    given = context.launch_configurations
+    planner = IncludeLaunchDescription(
+        PythonLaunchDescriptionSource(str(Path(__file__).with_name("plan.launch.py"))),
+        launch_arguments=planner_arguments(given).items(),
+    )
+    bridge = Node(
+        package="cedop_planner",
+        executable="px4_bridge",
+        namespace=given["namespace"],
+        parameters=bridge_parameters(given),
+        output="screen",
+        # A bridge that refuses its parameters exits with 2.
+        on_exit=lambda event, _: Shutdown() if event.returncode == 2 else None,
+    )
+    return [planner, bridge]

@@ -1,0 +1,112 @@
+"""Uploads over real UDP."""
+
+import socket
+import sys
+import threading
+from dataclasses import replace
+
+import pytest
+from support.px4.bench import HOME, wait_until
+
+from cedop_planner.autopilot.errors import LinkError, RefusedError, RejectedError
+from cedop_planner.autopilot.items import Command, at_position
+from cedop_planner.autopilot.link import Link, connection_url
+from cedop_planner.autopilot.transfer import store_mission
+from cedop_planner.model.errors import InputError
+
+
+def mission(count, height=30):
+    north = [(HOME[0] + 1e-4 * step, HOME[1]) for step in range(count - 2)]
+    waypoints = [at_position(Command.WAYPOINT, *place, height) for place in north]
+    return [
+        at_position(Command.TAKEOFF, *HOME, 30),
+        *waypoints,
+        at_position(Command.LAND, *HOME, 0),
+    ]
+
+
+def stored(px4):
+    return [(item.command, item.x / 1e7, item.y / 1e7, item.z) for item in px4.store.items]
+
+
+def sent(items):
+    return [(item.command, item.latitude, item.longitude, item.altitude) for item in items]
+
+
+def test_an_upload_survives_the_loss_of_a_tenth_of_the_packets(bench):
+    px4, link = bench.px4("multicopter"), bench.link()
+    px4.loss = 0.1
+    store_mission(link, mission(30))
+    assert stored(px4) == sent(mission(30))
+
+
+def test_an_upload_survives_a_link_cut_halfway_and_the_earlier_mission_stays_meanwhile(bench):
+    px4, link = bench.px4("multicopter"), bench.link()
+    store_mission(link, mission(5))
+    meanwhile = []
+
+    def restore():
+        meanwhile.append((stored(px4), link.telemetry.state.connected))
+        px4.cut = False
+
+    def cut(index):
+        if index == 20:
+            px4.cut, px4.store.on_item = True, lambda _: None
+            threading.Timer(4.0, restore).start()
+
+    px4.store.on_item, px4.store.give_up_after = cut, 3.0
+    store_mission(link, mission(40))
+    assert meanwhile == [(sent(mission(5)), False)]
+    assert stored(px4) == sent(mission(40))
+
+
+def test_a_refusal_quotes_px4(bench):
+    px4, link = bench.px4("multicopter"), bench.link()
+    px4.store.capacity = 10
+    with pytest.raises(RefusedError, match=r"too many items.*exceeds list capacity"):
+        store_mission(link, mission(11))
+    local_frame = [replace(item, frame=1) for item in mission(4)]
+    with pytest.raises(RefusedError, match="IGN MISSION_ITEM: Invalid item"):
+        store_mission(link, local_frame)
+
+
+def test_a_mission_that_is_accepted_and_then_rejected_is_an_error(bench):
+    bench.px4("fixed_wing")
+    with pytest.raises(RejectedError, match=r"landing glide slope is steeper than .* of 8.0"):
+        store_mission(bench.link(), mission(5))
+
+
+def test_a_copy_that_differs_is_found(bench):
+    px4, link = bench.px4("multicopter"), bench.link()
+    px4.store.on_complete = lambda items: setattr(items[2], "x", items[2].x + 10)
+    with pytest.raises(RejectedError, match="item 3 has changed"):
+        store_mission(link, mission(5))
+
+
+def test_the_same_mission_again_starts_from_its_beginning(bench):
+    px4, link = bench.px4("multicopter"), bench.link()
+    store_mission(link, mission(9), current=lambda: 7)
+    wait_until(lambda: px4.navigator.index == 7)
+    store_mission(link, mission(9))
+    assert px4.navigator.index == 0
+
+
+def test_silence_and_a_port_in_use_are_told_apart(bench):
+    with Link(bench.address) as link, pytest.raises(LinkError, match="no heartbeat on udpin"):
+        link.connect(0.1)
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as taken, Link(bench.address) as link:
+        taken.bind(("127.0.0.1", bench.port))
+        with pytest.raises(LinkError, match=r"cannot open .* stop any other program"):
+            link.connect(0.1)
+
+
+@pytest.mark.parametrize("address", ["", "14540", "localhost", "127.0.0.1:99999", "ftp://x:1"])
+def test_a_bad_address_is_refused(address):
+    with pytest.raises(InputError, match="give HOST:PORT"):
+        connection_url(address)
+
+
+def test_without_mavsdk_the_error_says_how_to_get_it(bench, monkeypatch):
+    monkeypatch.setitem(sys.modules, "mavsdk", None)
+    with pytest.raises(InputError, match="pip install"):
+        Link(bench.address)
