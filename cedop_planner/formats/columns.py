@@ -80,7 +80,7 @@ def find_columns(header: Sequence[object], named: Mapping[str, str]) -> dict[str
             )
         indices[role] = index
     return {
-        role: Column(indices[role], headings[indices[role]], _unit(headings[indices[role]]))
+        role: Column(indices[role], headings[indices[role]], unit_in(headings[indices[role]]))
         for role in ROLES
         if role in indices
     }
@@ -140,7 +140,8 @@ def _role(heading: str) -> tuple[str, tuple[int, int]]:
     return "", (0, 0)
 
 
-def _unit(heading: str) -> float:
+def unit_in(heading: str) -> float:
+    """Return the metres in the unit that a heading names, as in `range (km)`."""
     units = [_UNIT_WORDS[word] for word in _words(heading) if word in _UNIT_WORDS]
     return cells.UNITS[units[-1]] if units else 1.0
 

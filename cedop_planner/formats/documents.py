@@ -32,7 +32,7 @@ def parse_yaml(text: str) -> Any:
     """Return lists, mappings and strings. YAML's own typing would turn the id `007` into 7."""
     import yaml
 
-    builder = _YamlBuilder()
+    builder, text = _YamlBuilder(), text.replace("\N{NO-BREAK SPACE}", " ")
     try:
         for event in yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
             builder.take(type(event).__name__, event)
@@ -40,7 +40,8 @@ def parse_yaml(text: str) -> Any:
         mark = getattr(error, "problem_mark", None)
         where = f"line {mark.line + 1}" if mark else "it"
         fault = printable(getattr(error, "problem", None) or str(error))
-        raise InputError(f"{where} is not valid YAML ({fault}): correct it") from None
+        cure = "indent with spaces, not tabs" if "\n\t" in text else "correct it"
+        raise InputError(f"{where} is not valid YAML ({fault}): {cure}") from None
     documents = [document for document in builder.documents if document != ""]
     if len(documents) > 1:
         raise InputError("it holds several YAML documents: keep one")

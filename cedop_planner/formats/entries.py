@@ -1,12 +1,14 @@
 """Turn a table's cells into the values of each sensor."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple, TypeVar
 
 from cedop_planner.formats import cells
-from cedop_planner.formats.columns import Column
+from cedop_planner.formats.columns import Column, unit_in
 from cedop_planner.formats.globe import checked_degrees
 from cedop_planner.formats.table import Row, Table
 from cedop_planner.model import values
@@ -15,7 +17,8 @@ from cedop_planner.model.errors import InputError
 Value = TypeVar("Value")
 
 _WORDS = {"lat": "latitude", "lon": "longitude", "x": "x coordinate", "y": "y coordinate"}
-_TOTALS = ("total", "totals", "sum", "grand total")
+_TOTALS = ("total", "totals", "sum", "grand total", "average", "mean")
+_UNIT = re.compile(r"[(\[]?(?:°|deg|degrees(?:[ _]\w+)?|dd|k?m|ft|metres|meters|feet)[)\]]?", re.I)
 
 
 class Entry(NamedTuple):
@@ -29,12 +32,16 @@ class Entry(NamedTuple):
 
 
 def read_entries(table: Table, columns: dict[str, Column], warnings: list[str]) -> list[Entry]:
-    rows = table.rows
-    if rows and any(cells.text(cell).lower().rstrip(":") in _TOTALS for cell in rows[-1].cells):
-        axes = [column for role, column in columns.items() if role in _WORDS]
-        if all(cells.is_missing(_cell(rows[-1], column)) for column in axes):
-            table.notes.append(f"{rows[-1].place} ignored as totals")
-            rows = rows[:-1]
+    rows = list(table.rows)
+    if rows and _is_totals(rows[-1]):
+        table.notes.append(f"{rows.pop().place} ignored as totals")
+    if rows and _is_units(rows[0], columns):
+        units = rows.pop(0)
+        table.notes.append(f"{units.place} read as units")
+        columns = {
+            role: replace(column, unit=column.unit * unit_in(cells.text(_cell(units, column))))
+            for role, column in columns.items()
+        }
     reader = _RowReader(columns, _decimal_mark(rows, columns, warnings) or table.mark)
     ids = _unique_ids(rows, columns.get("id"), warnings)
     return [reader.entry(row, name) for row, name in zip(rows, ids, strict=True)]
@@ -99,6 +106,17 @@ class _RowReader:
 
     def _reward(self, cell: object, _: Column) -> float:
         return _not_negative(cells.number(cell, self._mark))
+
+
+def _is_totals(row: Row) -> bool:
+    first = next(filter(None, map(cells.text, row.cells)), "")
+    return row.place.startswith("row") and first.lower().rstrip(":") in _TOTALS
+
+
+def _is_units(row: Row, columns: dict[str, Column]) -> bool:
+    axes = [cells.text(_cell(row, column)) for role, column in columns.items() if role in _WORDS]
+    is_rule = not "".join(map(cells.text, row.cells)).strip("-=:")
+    return row.place.startswith("row") and (is_rule or all(map(_UNIT.fullmatch, axes)))
 
 
 def _decimal_mark(rows: list[Row], columns: dict[str, Column], warnings: list[str]) -> str | None:

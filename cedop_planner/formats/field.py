@@ -188,7 +188,7 @@ def _frame(
         if point:
             globe.check_near(f"the {name}", point, degrees)
     if origin is None and not ends["start"] and not len(degrees):
-        raise InputError("the field has no sensors to place it on Earth: give a start or an origin")
+        raise InputError("the field has no sensors, so nothing places it on Earth: give a start")
     origin = origin or (Origin(*ends["start"]) if ends["start"] else globe.centre(degrees))
     away = globe.distances(degrees, (origin.latitude, origin.longitude))
     if strays := int((away > globe.ACCURATE_RANGE).sum()):

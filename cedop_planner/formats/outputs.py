@@ -5,14 +5,14 @@ from pathlib import PurePath
 
 from cedop_planner.formats.atomic import FilePath, write_atomically
 from cedop_planner.formats.plan_file import SavedPlan, plan_text
-from cedop_planner.formats.samples import samples_text
+from cedop_planner.formats.samples import samples_text, sensors_text
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
 
 PICTURES = (".png", ".svg")
 MISSIONS = (".plan", ".waypoints")
-SUFFIXES = (".json", ".csv", ".geojson", ".kml", *PICTURES, ".html", *MISSIONS)
+SUFFIXES = (".json", ".csv", ".sensors.csv", ".geojson", ".kml", *PICTURES, ".html", *MISSIONS)
 
 
 def write_plan(plan: Plan | SavedPlan, path: FilePath, *, sample_step: float | None = None) -> None:
@@ -26,8 +26,9 @@ def write_plan(plan: Plan | SavedPlan, path: FilePath, *, sample_step: float | N
 
 
 def suffix_of(path: FilePath, known: Collection[str] = SUFFIXES) -> str:
-    suffix = PurePath(path).suffix.lower()
-    if suffix not in known:
+    name = PurePath(path).name.lower()
+    suffix = max(filter(name.endswith, known), key=len, default="")
+    if not suffix:
         raise InputError(f"cannot write {path}: end its name with one of {', '.join(known)}")
     return suffix
 
@@ -47,6 +48,8 @@ def _content(saved: SavedPlan, suffix: str, sample_step: float | None) -> str | 
         return plan_text(saved)
     if suffix == ".csv":
         return samples_text(saved.plan, sample_step)
+    if suffix == ".sensors.csv":
+        return sensors_text(saved.plan)
     if suffix in PICTURES:
         from cedop_planner.formats.picture import figure_bytes, plan_figure
 

@@ -1,7 +1,6 @@
 """The plan file. Version 1 may gain keys, but none ever changes its meaning."""
 
 import json
-import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -156,10 +155,10 @@ def _check_claims(document: dict[str, Any], plan: Plan) -> None:
         stated: Any = document.get(key)
         if stated == actual:
             continue
-        slack = 0.0 if key == "reward" else plan.problem.tolerance
+        slack = 1e-12 * (actual or 0.0) + (0.0 if key == "reward" else plan.problem.tolerance)
         are_numbers = isinstance(stated, int | float) and actual is not None
-        if not are_numbers or not math.isclose(stated, actual, rel_tol=1e-12, abs_tol=slack):
-            raise InvalidPlanError(f"it states a {key} of {stated}, but the true one is {actual}")
+        if not are_numbers or not actual - slack <= stated <= actual + slack:
+            raise InvalidPlanError(f"it states {key} {stated!r}, but the true value is {actual}")
     listed = document.get("collected")
     named = set(map(str, listed)) if isinstance(listed, list) else set()
     if false := named - set(plan.collected):

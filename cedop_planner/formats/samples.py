@@ -1,7 +1,12 @@
-"""A plan's path as CSV samples."""
+"""A plan as CSV: its path's samples, or its sensors."""
+
+import csv
+import io
 
 import numpy as np
 
+from cedop_planner.formats.outcomes import outcomes
+from cedop_planner.formats.source import printable
 from cedop_planner.model.plan import MAX_SAMPLES, Plan
 
 
@@ -20,3 +25,28 @@ def samples_text(plan: Plan, step: float | None = None) -> str:
         header, row = f"{header},lat,lon", f"{row},%.9f,%.9f"
     rows = (samples.round(9) + 0.0).tolist()
     return "\n".join([header, *(row % tuple(sample) for sample in rows)]) + "\n"
+
+
+def sensors_text(plan: Plan) -> str:
+    """Return what became of each sensor, those collected first and in order."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["id", "reward", "status", "order", "arrival_m", "arrival_s", "closest_m"])
+    for outcome in sorted(outcomes(plan), key=lambda outcome: outcome.order or np.inf):
+        measured = (outcome.arrival, outcome.arrival_time, outcome.closest)
+        writer.writerow(
+            [
+                _as_text(outcome.sensor.id),
+                f"{outcome.sensor.reward:.15g}",
+                outcome.status,
+                outcome.order,
+                *(None if value is None else round(value, 3) for value in measured),
+            ]
+        )
+    return text.getvalue()
+
+
+def _as_text(name: str) -> str:
+    """Keep a spreadsheet from running an id as a formula."""
+    name = printable(name)
+    return f"'{name}" if name.startswith(("=", "+", "-", "@")) else name

@@ -25,6 +25,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding=["']([\w.-]+)""")
 _CODE_FENCE = re.compile(r"\A\s*```\w*\n(.*\n)```\s*\Z", re.DOTALL)
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
@@ -83,7 +84,8 @@ class Source:
         cure = "save it as UTF-8, or name its encoding with --encoding"
         if encoding:
             raise InputError(f"line {line} is not {encoding} text: {cure}")
-        text = data.decode("cp1252", errors="replace")
+        # Edits on two systems leave both encodings in one file, so only the faulty bytes change.
+        text = data.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_1252)
         self.warnings.append(
             f"line {line} is not UTF-8, so the file was read as Windows-1252; if names look "
             f"wrong, {cure}"

@@ -19,6 +19,7 @@ class Row(NamedTuple):
 
     place: str
     cells: Sequence[object]
+    is_comment: bool = False
 
 
 @dataclass
@@ -58,9 +59,17 @@ def check_count(count: int) -> None:
 
 
 def header_index(rows: Sequence[Row], named: Mapping[str, str]) -> int | None:
-    """Return which of these first rows names both coordinates."""
-    found = (i for i, row in enumerate(rows) if coordinate_roles(roles_in(row.cells, named)))
-    return next(found, None)
+    """Return which of these first rows is the header: the last to name both coordinates.
+
+    A title or a comment may name them too, but it comes earlier.
+    """
+    found: list[int] = []
+    for index, row in enumerate(rows):
+        if coordinate_roles(roles_in(row.cells, named)):
+            found.append(index)
+        elif found and not row.is_comment and _holds_data(row):
+            break
+    return max(found, key=lambda index: (not rows[index].is_comment, index), default=None)
 
 
 def grid_table(rows: Iterator[Row], named: Mapping[str, str]) -> Table:
@@ -68,17 +77,15 @@ def grid_table(rows: Iterator[Row], named: Mapping[str, str]) -> Table:
     head = list(islice(rows, HEADER_ROWS))
     index = header_index(head, named)
     if index is not None:
-        body = (row for row in chain(head[index + 1 :], rows) if not _is_comment(row))
-        return Table(head[index].cells, limited(body))
-    head = [row for row in head if not _is_comment(row)]
-    first = next((i for i, row in enumerate(head) if _count_numbers(row) >= 2), None)
+        return _with_body(head[index].cells, chain(head[index + 1 :], rows))
+    head = [row for row in head if not row.is_comment]
+    first = next((index for index, row in enumerate(head) if _holds_data(row)), None)
     if first is None or not coordinate_roles(named):
         raise _no_header(head, first)
     width = max(len(row.cells) for row in head[first:])
     header = list(head[first - 1].cells) if first else []
     header += [f"column {number + 1}" for number in range(len(header), width)]
-    body = (row for row in chain(head[first:], rows) if not _is_comment(row))
-    return Table(header, limited(body))
+    return _with_body(header, chain(head[first:], rows))
 
 
 def record_table(records: Iterable[tuple[str, Mapping[str, object]]], wanted: set[str]) -> Table:
@@ -98,16 +105,23 @@ def record_table(records: Iterable[tuple[str, Mapping[str, object]]], wanted: se
     return Table(list(header), [Row(at, [named.get(key) for key in header]) for at, named in kept])
 
 
-def _is_comment(row: Row) -> bool:
-    """A spreadsheet's `#12` or `#N/A` may start a sensor's row too, but then no space follows."""
-    first = row.cells[0]
-    if not isinstance(first, str) or not first.startswith(("#", "//")):
-        return False
-    return not (first[1:].isdecimal() or first.endswith(("!", "N/A"))) or _count_numbers(row) < 2
+def _with_body(header: Sequence[object], rows: Iterable[Row]) -> Table:
+    table, commented = Table(header, []), []
+    for row in rows:
+        if not row.is_comment:
+            table.rows.append(row)
+        elif len(row.cells) == len(header) and _holds_data(row):
+            commented.append(row)
+        check_count(max(len(table.rows), len(commented)))
+    if commented and not table.rows and " " not in str(commented[0].cells[0]):
+        table.rows = commented  # Every id is like #12.
+    elif commented:
+        table.notes.append(f"sensors commented out: {len(commented):,}, from {commented[0].place}")
+    return table
 
 
-def _count_numbers(row: Row) -> int:
-    return sum(_is_number(cell) for cell in row.cells[:200])
+def _holds_data(row: Row) -> bool:
+    return len(list(islice(filter(_is_number, row.cells[:200]), 2))) == 2
 
 
 def _is_number(cell: object) -> bool:

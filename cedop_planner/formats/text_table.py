@@ -13,7 +13,7 @@ from cedop_planner.model.errors import InputError
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
-_COMMENT = re.compile(r"\s*(?:#|//)")
+_COMMENT = re.compile(r" *(?:#|//)[#/]*(?!N/A|[A-Z/0]+[!?]) *")
 _TRAILING_COMMENT = re.compile(r"\s#\s.*")
 _SPACED_CELL = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _LONGEST_CELL = 10_000_000
@@ -57,9 +57,10 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         place = f"row {number}"
         if not line.strip():
             continue
-        if _COMMENT.match(line):
+        if comment := _COMMENT.match(line):
             # A comment may be the header, and a quote in it opens nothing.
-            row = _comment_cells(line, separator)
+            words = line[comment.end() :].split(None if separator == " " else separator) or [""]
+            row = [comment[0] + words[0], *(word.strip().strip('"') for word in words[1:])]
         elif separator == " ":
             row = [a or b for a, b in _SPACED_CELL.findall(_TRAILING_COMMENT.sub("", line))]
         elif '"' not in line:
@@ -73,7 +74,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         row = [cell.strip() for cell in row]
         if any(row):
             row[-1] = _TRAILING_COMMENT.sub("", row[-1]).strip()
-            yield Row(place, row)
+            yield Row(place, row, bool(comment))
 
 
 def _quoted_cells(reader: Iterator[list[str]], place: str) -> list[str]:
@@ -85,15 +86,6 @@ def _quoted_cells(reader: Iterator[list[str]], place: str) -> list[str]:
     if row[-1].endswith("\n\n"):
         raise InputError(f"{place} opens a quote that is never closed: close or remove it")
     return row
-
-
-def _comment_cells(line: str, separator: str) -> list[str]:
-    """Split a comment so that it can serve as the header, but only if it reads like one."""
-    if separator == " ":
-        first, *rest = line.strip().lstrip("#/").split() or [""]
-        mark = line.strip()[: len(line.strip()) - len(line.strip().lstrip("#/ \t"))]
-        return [mark + first, *rest]
-    return [cell.strip().strip('"') for cell in line.split(separator)]
 
 
 def _check_widths(table: Table, separator: str) -> None:
@@ -114,7 +106,7 @@ def _classic_table(text: str) -> Table | None:
     """Read `Tmax P`, then rows of `x y reward`: the start, the goal and the sensors."""
     if not re.search(r"^\s*[\d.]+[ \t]+\d+\s*(?:#.*)?$", text[:100_000], re.MULTILINE):
         return None
-    rows = (row for row in _rows(text, " ") if not _COMMENT.match(str(row.cells[0])))
+    rows = (row for row in _rows(text, " ") if not row.is_comment)
     head = list(islice(rows, 3))
     if [len(row.cells) for row in head] != [2, 3, 3]:
         return None

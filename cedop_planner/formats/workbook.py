@@ -61,8 +61,8 @@ def _rows(page: Any) -> Iterator[Row]:
     page.reset_dimensions()  # Some programs write wrong ones.
     for number, row in enumerate(page.iter_rows(values_only=True), start=1):
         values = [cell.strip() if isinstance(cell, str) else cell for cell in row[:_COLUMNS]]
-        if any(value not in (None, "") for value in values):
-            yield Row(f"row {number}", values)
+        if filled := [value for value in values if value not in (None, "")]:
+            yield Row(f"row {number}", values, len(filled) == 1 and str(filled[0]).startswith("#"))
 
 
 def _mark_unsaved_formulas(table: Table, source: Source, title: str) -> None:
@@ -76,7 +76,7 @@ def _mark_unsaved_formulas(table: Table, source: Source, title: str) -> None:
             return
     page = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True)[title]
     formulas = {row.place: row.cells for row in _rows(page)}
-    for index, (place, values) in enumerate(table.rows):
+    for index, (place, values, _) in enumerate(table.rows):
         pairs = list(zip(values, formulas[place], strict=False))
         if not any(value is None and formula for value, formula in pairs):
             continue
