@@ -9,6 +9,7 @@ from cedop_planner.model.problem import Sensor, check_sensors
 
 # No real track passes exactly over a point, so a sensor without a radius counts within this.
 _OVERHEAD = 1.0
+_NO_RADIUS = 1e-6
 
 
 class Field:
@@ -24,7 +25,8 @@ class Field:
         self.by_id = {sensor.id: sensor for sensor in self.sensors}
         self.required = [sensor for sensor in self.sensors if sensor.required]
         self._positions = np.array([complex(s.x, s.y) for s in self.sensors], complex)
-        self._radii = np.array([sensor.radius or _OVERHEAD for sensor in self.sensors], float)
+        radii = np.array([sensor.radius for sensor in self.sensors], float)
+        self._radii = np.where(radii < _NO_RADIUS, _OVERHEAD, radii)
 
     def same_as(self, other: "Field | None") -> bool:
         """The order of the sensors does not matter."""

@@ -126,7 +126,9 @@ class Intake:
             situation.unusable["battery_state"] = cause
         else:
             situation.unusable.pop("battery_state", None)
-            situation.gauge.add(when, charge, situation.spent, situation.settings.vehicle)
+            flown_since = situation.navigation.spending * (situation.clock.time - when)
+            spent = situation.spent - flown_since
+            situation.gauge.add(when, charge, spent, situation.settings.vehicle)
 
     def set_odometry(self, odometry: Odometry, now: float) -> None:
         situation, when = self._situation, self._time_of(odometry.stamp, now)
