@@ -2,6 +2,7 @@
 
 from cedop_planner.geometry.airspace import Airspace, Circle, Polygon
 from cedop_planner.geometry.path import Path, Pose, Segment
+from cedop_planner.geometry.projection import Origin
 from cedop_planner.model.errors import (
     BudgetTooSmallError,
     CedopError,
@@ -17,6 +18,9 @@ from cedop_planner.model.errors import (
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem, Sensor
 from cedop_planner.model.wind import Wind
+from cedop_planner.solvers.progress import Progress
+from cedop_planner.solvers.solve import direct_plan, solve
+from cedop_planner.solvers.warm_up import warm_up
 
 __version__ = "0.1.0"
 
@@ -30,15 +34,20 @@ __all__ = [
     "InputError",
     "InvalidPlanError",
     "NoRouteError",
+    "Origin",
     "Path",
     "Plan",
     "Polygon",
     "Pose",
     "Problem",
+    "Progress",
     "RequiredSensorsError",
     "Segment",
     "Sensor",
     "StartBlockedError",
     "UnsupportedError",
     "Wind",
+    "direct_plan",
+    "solve",
+    "warm_up",
 ]

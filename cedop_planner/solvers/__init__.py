@@ -1,1 +1,3 @@
 """The solvers and their compiled kernels."""
+
+SOLVER_NAMES = ("hybrid", "som", "vns")

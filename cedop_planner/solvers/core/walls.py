@@ -1,0 +1,116 @@
+"""Whether a leg crosses the outline of the allowed airspace."""
+
+import math
+
+import numpy as np
+
+from cedop_planner.geometry.dubins import COS, SIN
+from cedop_planner.geometry.segments import CURVATURE, LENGTH, Floats, X, Y
+from cedop_planner.jit.compiler import step
+from cedop_planner.jit.struct import DoubleTable, Struct
+from cedop_planner.solvers.core.discs import Box, leg_box, overlaps
+
+_LEAF_EDGES = 4
+_NO_TURN = 1e-7
+# An edge is this fraction longer at each end, so that nothing slips between two.
+_OVERLAP = 1e-9
+
+
+class Walls(Struct):
+    """Edges as rows of x1, y1, x2, y2, under a binary tree of boxes in heap order."""
+
+    edges: DoubleTable
+    boxes: DoubleTable
+
+    def __init__(self, edges: Floats) -> None:
+        self.edges = edges
+        leaves = 1 << (max(len(edges) - 1, 0) // _LEAF_EDGES).bit_length()
+        level = np.tile([math.inf, math.inf, -math.inf, -math.inf], (leaves * _LEAF_EDGES, 1))
+        ends = edges.reshape(-1, 2, 2)
+        level[: len(edges)] = np.hstack([ends.min(axis=1), ends.max(axis=1)])
+        self.boxes = np.zeros((2 * leaves, 4))
+        while leaves:
+            groups = level.reshape(leaves, -1, 4)
+            level = np.hstack([groups[..., :2].min(axis=1), groups[..., 2:].max(axis=1)])
+            self.boxes[leaves : 2 * leaves] = level
+            leaves //= 2
+
+
+@step
+def next_leaf(walls: Walls, box: Box, previous: int) -> int:
+    """Return the leaf after `previous` that overlaps the box. 0 begins and ends the walk."""
+    node, descend = max(previous, 1), previous == 0
+    while True:
+        if descend and overlaps(walls.boxes, node, box):
+            if 2 * node >= len(walls.boxes):
+                return node
+            node *= 2
+            continue
+        while node & 1:
+            node >>= 1
+        if node == 0:
+            return 0
+        node, descend = node + 1, True
+
+
+@step
+def hits_wall(walls: Walls, leg: DoubleTable) -> bool:
+    box = leg_box(leg)
+    leaf = next_leaf(walls, box, 0)
+    while leaf:
+        first = (leaf - len(walls.boxes) // 2) * _LEAF_EDGES
+        for edge in range(first, min(first + _LEAF_EDGES, len(walls.edges))):
+            for row in range(3):
+                if _crosses(walls.edges, edge, leg, row):
+                    return True
+        leaf = next_leaf(walls, box, leaf)
+    return False
+
+
+@step
+def _crosses(edges: DoubleTable, edge: int, leg: DoubleTable, row: int) -> bool:
+    x, y = edges[edge, 0] - leg[row, X], edges[edge, 1] - leg[row, Y]
+    dx, dy = edges[edge, 2] - edges[edge, 0], edges[edge, 3] - edges[edge, 1]
+    cos, sin = leg[row, COS], leg[row, SIN]
+    length, curvature = leg[row, LENGTH], leg[row, CURVATURE]
+    if curvature == 0:
+        along_edge = (x * sin - y * cos) / (dy * cos - dx * sin)
+        if not -_OVERLAP <= along_edge <= 1 + _OVERLAP:
+            return False
+        return 0 <= (x + along_edge * dx) * cos + (y + along_edge * dy) * sin <= length
+    turn = length * abs(curvature)
+    x, y = x + sin / curvature, y - cos / curvature
+    squared = dx * dx + dy * dy
+    room = squared / curvature**2 - (x * dy - y * dx) ** 2
+    if room < 0 or turn < _NO_TURN:
+        return False
+    for side in (-1.0, 1.0):
+        along_edge = (side * math.sqrt(room) - x * dx - y * dy) / squared
+        if -_OVERLAP <= along_edge <= 1 + _OVERLAP:
+            at_x, at_y = x + along_edge * dx, y + along_edge * dy
+            begun = at_x * cos + at_y * sin >= 0
+            ended = at_x * leg[row + 1, COS] + at_y * leg[row + 1, SIN] <= 0
+            if (begun or ended) if turn > math.pi else (begun and ended):
+                return True
+    return False
+
+
+@step
+def blocks_sight(walls: Walls, x: float, y: float, to_x: float, to_y: float) -> bool:
+    """Whether a wall crosses the straight line between two points."""
+    box = (min(x, to_x), min(y, to_y), max(x, to_x), max(y, to_y))
+    leaf, edges, dx, dy = next_leaf(walls, box, 0), walls.edges, to_x - x, to_y - y
+    while leaf:
+        first = (leaf - len(walls.boxes) // 2) * _LEAF_EDGES
+        for edge in range(first, min(first + _LEAF_EDGES, len(edges))):
+            x1, y1, x2, y2 = (
+                edges[edge, 0] - x,
+                edges[edge, 1] - y,
+                edges[edge, 2] - x,
+                edges[edge, 3] - y,
+            )
+            before, after = dx * y1 - dy * x1, dx * y2 - dy * x2
+            if (before > 0) != (after > 0) and 0 <= (x2 * y1 - x1 * y2) / (before - after) <= 1:
+                return True
+        leaf = next_leaf(walls, box, leaf)
+    return False

@@ -1,0 +1,51 @@
+"""Which sensors no flight within the budget can collect."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cedop_planner.geometry.segments import Floats
+from cedop_planner.model.problem import Problem
+
+_RIM_SAMPLES = 64
+
+
+def out_of_reach(problem: Problem) -> NDArray[np.bool_]:
+    """Mark the sensors that even straight flight would not reach, or that lie deep in a zone."""
+    radii = problem.planned_radii + problem.tolerance
+    too_far = beyond_budget(problem)
+    through_centre = _straight_flight(problem, problem.positions)
+    unsure = np.flatnonzero(~too_far & (through_centre > problem.budget))
+    # Of a disc that the direct line misses, the best point is on the rim.
+    angles = np.arange(_RIM_SAMPLES) * math.tau / _RIM_SAMPLES
+    rim = radii[unsure, None, None] * np.column_stack([np.cos(angles), np.sin(angles)])
+    through_rim = _straight_flight(problem, problem.positions[unsure, None] + rim).min(axis=1)
+    between_samples = _steepest(problem) * radii[unsure] * math.pi / _RIM_SAMPLES
+    holds_start = np.hypot(*(problem.positions[unsure] - problem.start).T) <= radii[unsure]
+    too_far[unsure] = (through_rim - between_samples > problem.budget) & ~holds_start
+    if problem.airspace:
+        too_far |= problem.airspace.margins(problem.positions) < -radii
+    return too_far
+
+
+def beyond_budget(problem: Problem) -> NDArray[np.bool_]:
+    """Mark, quickly, most of the sensors that are too far."""
+    saved = _steepest(problem) * (problem.planned_radii + problem.tolerance)
+    return _straight_flight(problem, problem.positions) - saved > problem.budget
+
+
+def _steepest(problem: Problem) -> float:
+    """The most air distance that moving a turning point by a metre can save."""
+    return 2 / (1 - problem.wind_ratio**2)
+
+
+def _straight_flight(problem: Problem, points: Floats) -> Floats:
+    """Return the air distance from the start through each point to the goal."""
+    ratio, heading = problem.wind_ratio, problem.wind.heading
+    total = np.zeros(points.shape[:-1])
+    for leg in (points - problem.start, problem.goal - points):
+        along = leg[..., 0] * math.cos(heading) + leg[..., 1] * math.sin(heading)
+        across = leg[..., 1] * math.cos(heading) - leg[..., 0] * math.sin(heading)
+        total += np.sqrt(along**2 + across**2 * (1 - ratio**2)) - ratio * along
+    return total / (1 - ratio**2)

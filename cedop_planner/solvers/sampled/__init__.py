@@ -1,0 +1,1 @@
+"""Search over routes whose visits each take one of a few sampled states."""

@@ -1,0 +1,161 @@
+"""A scene as nodes with sampled states, and the way between tours and routes over them."""
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cedop_planner.geometry.dubins import State
+from cedop_planner.geometry.segments import Floats
+from cedop_planner.solvers.core.polish import ANYWHERE
+from cedop_planner.solvers.core.roadmap import Roadmap
+from cedop_planner.solvers.core.tour import Tour
+from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, Nodes, merge_close
+from cedop_planner.solvers.sampled.pairs import Pairs
+from cedop_planner.solvers.sampled.route import Route
+from cedop_planner.solvers.sampled.transfer import WAY, extend, read_order, trace
+from cedop_planner.solvers.scene import Scene
+from cedop_planner.solvers.worker import Search, Worker
+
+Order = NDArray[np.int64]
+
+# A state is followed if it is within this many turn radii, and sensor radii, of its node's best.
+_BEAM_TURNS, _BEAM_RADII = 2.0, 1.0
+_SETTLED = 0.002
+_NODES_A_CALL = 64
+
+
+class Graph:
+    """Nodes are rows of x, y, radius and weight. `samples` are a sensor's headings and offsets."""
+
+    def __init__(self, worker: Worker, sensors: Floats, samples: Floats) -> None:
+        self._worker, scene = worker, worker.scene
+        ends = [(*end[:2], 0.0, 0.0) for end in (scene.start, scene.goal)]
+        #: The disc that each node's waypoint must be in.
+        self.table: Floats = np.concatenate([ends, sensors])
+        nodes = Nodes(_moved_out_of_zones(scene, self.table))
+        direct, count = worker.direct.states, samples.shape[1]
+        ends = [
+            _end_samples(scene.start, direct[0, 2], count),
+            _end_samples(scene.goal, direct[-1, 2], count),
+        ]
+        roadmap = Roadmap(scene.corner_states, math.inf, True)
+        pairs = Pairs(worker.sky, nodes, roadmap, np.concatenate([*ends, samples]))
+        rate, radii, turn = scene.air.rates.max(), self.table[FIRST_SENSOR:, 2], scene.turn_radius
+        pairs.unit = rate * (8 * radii.max() + 40 * turn + 0.01 * scene.size) / 50_000
+        beam = rate * (_BEAM_TURNS * turn + _BEAM_RADII * radii.mean() * (1 if turn else 2))
+        pairs.beam, pairs.blocked = int(beam / pairs.unit) + 1, 100 * (scene.budget + scene.size)
+        pairs.longest = min(1.1 * scene.budget, 4 * rate * scene.size)
+        self.route = Route(pairs)
+        self.route.settled = int(_SETTLED * pairs.beam)
+
+    def order(self) -> Order:
+        order = np.empty(len(self.table), dtype=np.int64)
+        return order[: read_order(self.route, order)]
+
+    def order_along(self, tour: Tour) -> Order:
+        """Return the nodes that a tour crosses, from the start to the goal."""
+        sensors = self.table[FIRST_SENSOR:]
+        path = self._worker.fly(tour.states).path()
+        reach = sensors[:, 2] + self._worker.scene.problem.tolerance
+        entries = path.first_within(sensors[:, :2], reach)
+        crossed = np.flatnonzero(np.isfinite(entries))
+        # Discs that overlap are entered in a different order than they are passed.
+        ahead = path.poses_at(entries[crossed])
+        dx, dy = (sensors[crossed, :2] - ahead[:, :2]).T
+        passed = entries[crossed] + np.maximum(
+            dx * np.cos(ahead[:, 2]) + dy * np.sin(ahead[:, 2]), 0
+        )
+        self._worker.sky.work += 300_000 + 2000 * len(sensors)
+        return np.concatenate([[0], crossed[np.argsort(passed, kind="stable")] + FIRST_SENSOR, [1]])
+
+    def load(self, order: Order) -> Search:
+        self.route.clear()
+        for begin in range(1, max(len(order) - 1, 2), _NODES_A_CALL):
+            extend(self.route, order[begin : min(begin + _NODES_A_CALL, len(order) - 1)])
+            yield
+
+    def waypoints(self, order: Order) -> tuple[Floats, Floats, Floats] | int:
+        """Return the states, discs and weights of an order's waypoints, or what `trace` says."""
+        room = len(order) * (1 if self._worker.sky.is_plain else 8) + 64
+        costs = np.empty((len(order), self.route.costs.shape[1]), dtype=np.uint16)
+        states, nodes = np.empty((room, 5)), np.empty(room, dtype=np.int64)
+        if (first := trace(self.route, order, costs, states, nodes)) < 0:
+            return first
+        rows = np.where(
+            nodes[first:, None] == WAY, (0.0, 0.0, ANYWHERE, 0.0), self.table[nodes[first:]]
+        )
+        return states[first:], self._worker.scene.waypoint_discs(rows[1:-1, :3]), rows[:, 3].copy()
+
+
+def sensor_table(scene: Scene) -> Floats:
+    return np.column_stack([scene.centres, scene.radii, scene.weights])
+
+
+def merged_sensors(scene: Scene) -> Generator[None, None, Floats]:
+    table, done = sensor_table(scene), 0
+    near, gone = np.zeros((2, len(table) + 1), dtype=np.int64)
+    while done < len(table):
+        done = merge_close(table, scene.discs.boxes, done, scene.duty, near, gone)
+        yield
+    return table[gone[:-1] == 0]
+
+
+def passing_samples(scene: Scene, headings: int, offsets: int) -> Floats:
+    """Sample a visit as its point of closest approach: a heading, and an offset to the side."""
+    turns = _grain(scene) + np.arange(headings) * math.tau / headings
+    if not scene.turn_radius:
+        return _samples(turns, turns + math.pi / 2, np.ones(headings))
+    heading = np.repeat(turns, offsets)
+    aside = np.linspace(-1, 1, offsets) if offsets > 1 else np.zeros(1)
+    # The second half passes through the same points as the first, the other way.
+    sides = np.tile(heading[: len(heading) // 2], 2) + math.pi / 2
+    return _samples(heading, sides, np.tile(aside, headings))
+
+
+def rim_samples(positions: int, headings: int) -> Floats:
+    """Sample a visit as the VNS does: each of some points on the rim with each heading."""
+    heading = np.repeat(np.arange(headings) * math.tau / headings, positions)
+    bearing = np.tile(np.arange(positions) * math.tau / positions, headings)
+    return _samples(heading, bearing, np.ones(len(heading)))
+
+
+def _samples(heading: Floats, bearing: Floats, offset: Floats) -> Floats:
+    offsets = offset * np.cos(bearing), offset * np.sin(bearing)
+    return np.array([heading, np.cos(heading), np.sin(heading), *offsets])
+
+
+def _end_samples(end: State, heading: float, count: int) -> Floats:
+    headings = heading + np.arange(count) * (math.tau / count if math.isnan(end[2]) else 0.0)
+    return _samples(headings, headings, np.zeros(count))
+
+
+def _grain(scene: Scene) -> float:
+    """Return the direction of a field's rows, so that turning the field turns the samples too."""
+    points = scene.centres[:128] @ (1, 1j)
+    steps = points[:, None] - points
+    lengths = np.where(steps == 0, math.inf, np.abs(steps))
+    nearest = lengths <= lengths.min(axis=1, keepdims=True) * (1 + 1e-6)
+    return float(np.angle(np.exp(4j * np.angle(steps[nearest & (steps != 0)])).sum())) / 4
+
+
+def _moved_out_of_zones(scene: Scene, table: Floats) -> Floats:
+    """Stand a sensor that is in a zone in the part of its disc that is not."""
+    if not scene.problem.airspace:
+        return table
+    import shapely
+
+    moved, area = table.copy(), scene.reachable_area
+    inside = np.flatnonzero(~shapely.contains_xy(area, *table[:, :2].T))
+    inside = inside[inside >= FIRST_SENSOR]
+    lines = shapely.shortest_line(shapely.points(table[inside, :2]), area)
+    outward = np.diff(shapely.get_coordinates(lines).reshape(-1, 2, 2), axis=1)[:, 0]
+    depth = np.maximum(np.hypot(*outward.T), 1e-300)
+    sliver = np.maximum(table[inside, 2] - depth, 0.0) / 2
+    for _ in range(8):
+        centres = table[inside, :2] + outward * (1 + sliver / depth)[:, None]
+        is_free = shapely.contains_xy(area, *centres.T)
+        sliver = np.where(is_free, sliver, sliver / 3)
+    moved[inside[is_free], :3] = np.column_stack([centres, sliver])[is_free]
+    return moved

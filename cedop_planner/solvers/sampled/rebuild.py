@@ -1,0 +1,237 @@
+"""Ruin and recreate: the annealing step of the search over sampled states."""
+
+import numpy as np
+
+from cedop_planner.jit.compiler import kernel, step
+from cedop_planner.jit.struct import Integers, Struct
+from cedop_planner.solvers.core.dice import allowance, below, uniform
+from cedop_planner.solvers.core.tour import SAME_WEIGHT
+from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, GOAL, START, distance, neighbours
+from cedop_planner.solvers.sampled.refill import (
+    Pool,
+    best_place,
+    insert,
+    note_gap,
+    offer,
+    offer_around,
+    recent_gaps,
+    refill,
+    shed,
+)
+from cedop_planner.solvers.sampled.route import (
+    AFTER,
+    BEFORE,
+    RANK,
+    SPAN,
+    commit,
+    is_on,
+    reverse,
+    roll_back,
+    settle,
+    unlink,
+)
+from cedop_planner.solvers.sampled.transfer import copy_order
+
+_MOST_PATIENCE = 10_000_000
+_EXCESS_PRICE = 20.0
+
+
+class Rebuild(Struct):
+    pool: Pool
+    #: The longest route allowed, the weight that a metre costs, and the annealing's temperature.
+    longest: float
+    price: float
+    temperature: float
+
+    most_removed: int
+    most_reversed: int
+    offered: int
+    growth: int
+    noise: float
+    leap_chance: float
+    reverse_chance: float
+    untangle_chance: float
+    overfill_chance: float
+    second_chance: float
+    thrift: float
+
+    #: The best route since the bar was set, if `champion_size` is not 0.
+    champion: Integers
+    champion_size: int
+    champion_weight: float
+    champion_length: float
+    steps: int
+
+    def __init__(self, pool: Pool) -> None:
+        self.pool = pool
+        self.champion = np.zeros(pool.route.nodes.discs.count, dtype=np.int64)
+
+
+@kernel
+def rebuild(search: Rebuild, work: int) -> float:
+    """Take annealing steps for this much work. Returns the route's mean length."""
+    route, dice = search.pool.route, search.pool.dice
+    sky, steps, lengths = route.pairs.sky, 0, 0.0
+    stop = sky.work + work
+    route.pairs.patience = stop + _MOST_PATIENCE
+    while sky.work < stop:
+        before = _value(search)
+        _change(search)
+        _crown(search)
+        if _value(search) >= before - allowance(dice, search.temperature):
+            commit(route)
+        else:
+            roll_back(route)
+        sky.work += 400
+        steps, lengths = steps + 1, lengths + route.length
+    search.steps += steps
+    return lengths / steps
+
+
+@step
+def _value(search: Rebuild) -> float:
+    route = search.pool.route
+    excess = max(route.length - search.longest, 0.0)
+    return route.weight - search.price * (route.length + _EXCESS_PRICE * excess)
+
+
+@step
+def _crown(search: Rebuild) -> None:
+    route = search.pool.route
+    gain = route.weight - search.champion_weight
+    is_shorter = route.length < search.champion_length * (1 - 1e-9)
+    if route.length <= search.longest and (
+        gain > SAME_WEIGHT or (gain > -SAME_WEIGHT and is_shorter)
+    ):
+        search.champion_size = copy_order(route, search.champion)
+        search.champion_weight, search.champion_length = route.weight, route.length
+
+
+@step
+def _change(search: Rebuild) -> None:
+    pool, route, dice = search.pool, search.pool.route, search.pool.dice
+    pool.size = pool.gap_count = 0
+    pool.noise = search.noise * uniform(dice)
+    seed = FIRST_SENSOR + below(dice, route.nodes.discs.count - FIRST_SENSOR)
+    longest, spared = search.longest, START
+    if route.member_count and (is_on(route, seed) or uniform(dice) > search.leap_chance):
+        seed = route.members[below(dice, route.member_count)]
+        if uniform(dice) < search.reverse_chance:
+            _reverse_near(search, seed)
+        _ruin(search, seed)
+        other = route.members[below(dice, route.member_count)]
+        if uniform(dice) < search.second_chance:
+            _ruin(search, other)
+    else:
+        # A leap to anywhere, paid for afterwards, finds clusters that no one sensor would repay.
+        cost, before = best_place(pool, seed)
+        if cost > search.longest:
+            return
+        insert(pool, seed, before)
+        offer_around(pool, seed, search.offered)
+        longest, spared = max(longest, route.length + (1 + uniform(dice)) * 20 * pool.trifle), seed
+        longest += 2 * cost * uniform(dice)
+    if uniform(dice) < search.overfill_chance:
+        longest += 40 * pool.trifle * uniform(dice)
+    refill(pool, longest, search.price * search.thrift * uniform(dice), search.growth)
+    if uniform(dice) < search.untangle_chance:
+        _untangle(search)
+    shed(pool, search.longest, spared)
+
+
+@step
+def _ruin(search: Rebuild, seed: int) -> None:
+    """Remove a run of nodes through the seed, or those nearest to it."""
+    pool, route, dice = search.pool, search.pool.route, search.pool.dice
+    if not is_on(route, seed):
+        return
+    count, first = 1 + int(search.most_removed * uniform(dice) * uniform(dice) ** 0.5), pool.size
+    if uniform(dice) < 0.5:
+        for _ in range(below(dice, count)):
+            seed = seed if route.links[seed, BEFORE] == START else route.links[seed, BEFORE]
+        before = route.links[seed, BEFORE]
+        while count and route.links[before, AFTER] != GOAL:
+            _remove(pool, route.links[before, AFTER])
+            count -= 1
+    else:
+        _remove(pool, seed)
+        for other in neighbours(route.nodes, seed):
+            if count > 1 and other > GOAL and is_on(route, other):
+                _remove(pool, int(other))
+                count -= 1
+    # Each removed node still names the one that was before it.
+    for slot in range(first, pool.size):
+        before = pool.place[slot]
+        if is_on(route, before) and (slot == first or before != pool.place[slot - 1]):
+            settle(route, before, 1)
+            note_gap(pool, before)
+    for slot in range(first, pool.size):
+        offer_around(pool, pool.node[slot], search.offered)
+
+
+@step
+def _remove(pool: Pool, node: int) -> None:
+    before, slot = unlink(pool.route, node), pool.size
+    pool.offered_in[node] = 0
+    offer(pool, node)
+    if pool.size > slot:
+        pool.place[slot] = before
+    else:
+        settle(pool.route, before, 1)
+
+
+@step
+def _reverse_near(search: Rebuild, node: int) -> None:
+    """Make a neighbour of the node its next, or its previous."""
+    route, dice = search.pool.route, search.pool.dice
+    nearest = neighbours(route.nodes, node)
+    other = int(nearest[int(len(nearest) * uniform(dice) * uniform(dice))])
+    if is_on(route, other):
+        if uniform(dice) < 0.5:
+            node, other = route.links[node, BEFORE], route.links[other, BEFORE]
+        _two_opt(search, node, other)
+
+
+@step
+def _untangle(search: Rebuild) -> None:
+    """Apply the reversals that shorten the straight distances around the latest changes."""
+    route, nodes = search.pool.route, search.pool.route.nodes
+    for before in recent_gaps(search.pool):
+        for side in range(2):
+            if before == GOAL or not is_on(route, before):
+                break
+            after, span = route.links[before, AFTER], route.marks[before, SPAN]
+            node, partner = (after, before) if side else (before, after)
+            for near in neighbours(nodes, node):
+                joined = distance(nodes, node, near)
+                route.pairs.sky.work += 10
+                if joined >= span:
+                    break
+                if not is_on(route, near) or near == (START if side else GOAL):
+                    continue
+                other = route.links[near, BEFORE] if side else int(near)
+                far = other if side else route.links[near, AFTER]
+                gain = span + route.marks[other, SPAN] - joined - distance(nodes, partner, far)
+                if gain > 1e-9 * span + route.pairs.sky.turn_radius / 2:
+                    _two_opt(search, before, other)
+                    break
+
+
+@step
+def _two_opt(search: Rebuild, first: int, second: int) -> None:
+    """Replace the legs out of two nodes with a leg between them and one between their next."""
+    route = search.pool.route
+    if route.marks[first, RANK] > route.marks[second, RANK]:
+        first, second = second, first
+    node = route.links[first, AFTER]
+    if second == GOAL or second == first or second == node:
+        return
+    for count in range(search.most_reversed):
+        if node == second:
+            note_gap(search.pool, first)
+            note_gap(search.pool, route.links[first, AFTER])
+            reverse(route, first, second)
+            route.pairs.sky.work += 2 * count
+            return
+        node = route.links[node, AFTER]
+    route.pairs.sky.work += 2 * search.most_reversed

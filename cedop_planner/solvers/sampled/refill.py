@@ -1,0 +1,229 @@
+"""Fill a route greedily from a pool of nodes, and shed nodes from one that is too long."""
+
+import math
+
+import numpy as np
+
+from cedop_planner.jit.compiler import step, view
+from cedop_planner.jit.struct import Doubles, Integers, Struct
+from cedop_planner.solvers.core.dice import Dice, below, uniform
+from cedop_planner.solvers.sampled.nodes import GOAL, START, neighbours
+from cedop_planner.solvers.sampled.route import (
+    AFTER,
+    BEFORE,
+    Route,
+    insertion_cost,
+    is_on,
+    link,
+    removal_saving,
+    settle,
+    straight_detour,
+    unlink,
+)
+
+POOL_SIZE = 64
+_PLACES, _GAPS = 3, 32
+_ANCHORING_NEIGHBOURS, _SHED_SAMPLES = 4, 10
+_UNPRICED = -1
+
+
+class Pool(Struct):
+    route: Route
+    dice: Dice
+    #: How many places to price for a node, and how far its appeal is blurred.
+    tries: int
+    noise: float
+    #: A cost this small is as good as none.
+    trifle: float
+    #: Nodes that weigh this much are never shed.
+    duty: float
+
+    size: int
+    node: Integers
+    appeal: Doubles
+    #: A hope for each node's cost, or the cost and place that were found at `priced_at`.
+    cost: Doubles
+    place: Integers
+    priced_at: Integers
+    detour: Doubles
+    offered_in: Integers
+
+    #: The nodes after which the route has just changed.
+    gaps: Integers
+    gap_count: int
+    places: Integers
+    detours: Doubles
+
+    def __init__(self, route: Route, dice: Dice) -> None:
+        self.route, self.dice = route, dice
+        self.node, self.place, self.priced_at = np.zeros((3, POOL_SIZE), dtype=np.int64)
+        self.appeal, self.cost, self.detour = np.zeros((3, POOL_SIZE))
+        self.offered_in = np.zeros(route.nodes.discs.count, dtype=np.int64)
+        self.gaps, self.places = np.zeros(_GAPS, np.int64), np.zeros(_PLACES, np.int64)
+        self.detours = np.zeros(_PLACES)
+
+
+@step
+def note_gap(pool: Pool, before: int) -> None:
+    pool.gaps[pool.gap_count % _GAPS] = before
+    pool.gap_count += 1
+
+
+@view
+def recent_gaps(pool: Pool) -> Integers:
+    return pool.gaps[: min(pool.gap_count, _GAPS)]
+
+
+@step
+def offer(pool: Pool, node: int) -> None:
+    route, slot = pool.route, pool.size
+    if slot < POOL_SIZE and pool.offered_in[node] != route.edit and not is_on(route, node):
+        pool.offered_in[node], pool.node[slot], pool.size = route.edit, node, slot + 1
+        blur = 1 + pool.noise * uniform(pool.dice)
+        pool.appeal[slot] = route.nodes.discs.weight[node] * blur * blur
+        pool.priced_at[slot], pool.detour[slot] = _UNPRICED, math.nan
+
+
+@step
+def offer_around(pool: Pool, node: int, count: int) -> None:
+    for other in neighbours(pool.route.nodes, node)[:count]:
+        offer(pool, int(other))
+
+
+@step
+def refill(pool: Pool, longest: float, price: float, growth: int) -> None:
+    """Insert the pool's nodes, most weight a metre first, while they fit and pay this price.
+
+    Each that is inserted brings `growth` of its neighbours into the pool.
+    """
+    route, inserted = pool.route, 0
+    while pool.size:
+        best, most = 0, -1.0
+        for slot in range(pool.size):
+            if math.isnan(pool.detour[slot]):
+                _find_places(pool, pool.node[slot])
+                _hope(pool, slot, pool.detours[0])
+            ratio = pool.appeal[slot] / (max(pool.cost[slot], 0.0) + pool.trifle)
+            best, most = (slot, ratio) if ratio > most else (best, most)
+        route.pairs.sky.work += 3 * pool.size
+        node, cost = pool.node[best], pool.cost[best]
+        is_wanted = (
+            route.length + cost <= longest and route.nodes.discs.weight[node] >= price * cost
+        )
+        if is_wanted and pool.priced_at[best] != inserted:
+            pool.cost[best], pool.place[best] = best_place(pool, node)
+            pool.priced_at[best] = inserted
+            continue
+        before = pool.place[best]
+        _drop(pool, best)
+        if is_wanted:
+            insert(pool, node, before)
+            inserted += 1
+            for slot in range(pool.size):
+                other = pool.node[slot]
+                detour = min(
+                    straight_detour(route, other, before), straight_detour(route, other, node)
+                )
+                if detour < pool.detour[slot]:
+                    _hope(pool, slot, detour)
+            route.pairs.sky.work += 15 * pool.size
+            offer_around(pool, node, growth)
+
+
+@step
+def insert(pool: Pool, node: int, before: int) -> None:
+    link(pool.route, node, before)
+    settle(pool.route, before, 2)
+    note_gap(pool, before)
+    note_gap(pool, node)
+
+
+@step
+def best_place(pool: Pool, node: int) -> tuple[float, int]:
+    """Price the places that straight distance favours. Returns the best cost and its place."""
+    _find_places(pool, node)
+    route, least, best = pool.route, math.inf, START
+    leeway = 2 * (route.nodes.discs.radius[node] + route.pairs.sky.turn_radius)
+    for rank in range(pool.tries):
+        if pool.detours[rank] - leeway < least:
+            cost = insertion_cost(route, node, pool.places[rank])
+            least, best = (cost, pool.places[rank]) if cost < least else (least, best)
+    return least, best
+
+
+@step
+def shed(pool: Pool, longest: float, spared: int) -> None:
+    """Remove the poorest of a few nodes, again and again, until the route is short enough."""
+    route, beside = pool.route, START
+    for _ in range(POOL_SIZE):
+        if route.length <= longest or route.member_count == 0:
+            return
+        poorest, least = START, math.inf
+        for sample in range(_SHED_SAMPLES):
+            # The end of a spur is worth less once its tip has gone.
+            node = route.members[below(pool.dice, route.member_count)]
+            node = beside if sample == 0 else route.links[beside, AFTER] if sample == 1 else node
+            weight = route.nodes.discs.weight[node]
+            if node > GOAL and node != spared and is_on(route, node) and weight < pool.duty:
+                saving = min(removal_saving(route, node), route.length - longest + pool.trifle)
+                ratio = weight / (max(saving, 0.0) + pool.trifle)
+                poorest, least = (node, ratio) if ratio < least else (poorest, least)
+        route.pairs.sky.work += 200
+        if poorest == START:
+            return
+        beside = unlink(route, poorest)
+        settle(route, beside, 1)
+        note_gap(pool, beside)
+
+
+@step
+def _hope(pool: Pool, slot: int, detour: float) -> None:
+    radius = pool.route.nodes.discs.radius[pool.node[slot]]
+    pool.detour[slot], pool.cost[slot] = detour, max(detour - 2 * radius, 0.3 * detour)
+
+
+@step
+def _drop(pool: Pool, slot: int) -> None:
+    pool.size -= 1
+    last = pool.size
+    pool.node[slot], pool.appeal[slot] = pool.node[last], pool.appeal[last]
+    pool.cost[slot], pool.place[slot] = pool.cost[last], pool.place[last]
+    pool.priced_at[slot], pool.detour[slot] = pool.priced_at[last], pool.detour[last]
+
+
+@step
+def _find_places(pool: Pool, node: int) -> None:
+    """Rank the legs beside the node's neighbours and the fresh gaps, or else all of them."""
+    route, anchors, tried = pool.route, 0, 0
+    for rank in range(_PLACES):
+        pool.detours[rank], pool.places[rank] = math.inf, GOAL
+    for other in neighbours(route.nodes, node):
+        if is_on(route, other):
+            _consider(pool, node, int(other))
+            _consider(pool, node, route.links[other, BEFORE])
+            anchors += 1
+            if anchors == _ANCHORING_NEIGHBOURS:
+                break
+    for before in recent_gaps(pool)[: _GAPS if anchors < 2 else 3]:
+        if is_on(route, before):
+            _consider(pool, node, before)
+            tried += 1
+    if anchors + tried == 0:
+        before = START
+        while before != GOAL:
+            _consider(pool, node, before)
+            before, tried = route.links[before, AFTER], tried + 1
+    route.pairs.sky.work += 40 + 12 * (2 * anchors + tried)
+
+
+@step
+def _consider(pool: Pool, node: int, before: int) -> None:
+    places, detours = pool.places, pool.detours
+    if before == GOAL or before == places[0] or before == places[1] or before == places[2]:
+        return
+    detour, rank = straight_detour(pool.route, node, before), _PLACES - 1
+    if detour < detours[rank]:
+        while rank and detours[rank - 1] > detour:
+            detours[rank], places[rank] = detours[rank - 1], places[rank - 1]
+            rank -= 1
+        detours[rank], places[rank] = detour, before

@@ -1,0 +1,144 @@
+"""A problem as the kernels see it: arrays, measured from the start."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cedop_planner.geometry.dubins import State, facing
+from cedop_planner.geometry.segments import Floats
+from cedop_planner.model.problem import Problem
+from cedop_planner.solvers.core.air import Air
+from cedop_planner.solvers.core.discs import Discs, block_order
+from cedop_planner.solvers.core.legs import Sky
+from cedop_planner.solvers.core.polish import ANYWHERE, PINNED
+from cedop_planner.solvers.core.tour import states_of
+from cedop_planner.solvers.core.walls import Walls
+
+# A search may use this much of the checker's tolerance on a sensor's radius, and no more.
+_RIM_TOLERANCE = 0.4
+# The sides of a rounded corner: finer only if the start or the goal is too near a zone.
+_WALL_SIDES, _ROADMAP_SIDES = (32, 256, 2048), 8
+
+
+class Scene:
+    """The `chosen` sensors of a problem, less those that the start or the goal collects anyway."""
+
+    def __init__(self, problem: Problem, chosen: NDArray[np.bool_], budget: float) -> None:
+        self.problem = problem
+        self.shift: Floats = np.array(problem.start)
+        self.turn_radius = problem.ground_turn_radius
+        x, y = (problem.goal - self.shift).tolist()
+        self.start = self._end(0.0, 0.0, problem.start_heading)
+        self.goal = self._end(x, y, problem.goal_heading)
+
+        centres = problem.positions - self.shift
+        reach = problem.planned_radii + _RIM_TOLERANCE * problem.tolerance
+        at_end = (np.hypot(*centres.T) <= reach) | (np.hypot(*(centres - (x, y)).T) <= reach)
+        kept = np.flatnonzero(chosen & ~at_end)
+        #: The sensor behind each disc.
+        self.sensors = kept[block_order(centres[kept])]
+        self.centres: Floats = centres[self.sensors]
+        self.radii: Floats = problem.planned_radii[self.sensors]
+        self._weigh(problem.rewards[self.sensors], problem.required[self.sensors])
+        self.certain_reward = float(problem.rewards[at_end].sum())
+        self.discs = Discs(self.centres, reach[self.sensors], self.weights)
+
+        corners = [self.centres, [(0.0, 0.0), (x, y)], *self._zone_corners()]
+        points = np.concatenate(corners)
+        #: A length that the whole scene fits in, turns included.
+        self.size = float(np.ptp(points, axis=0).sum() + 8 * self.turn_radius + problem.tolerance)
+        room = 2 * (self.size + problem.airspace.clearance)
+        self._world = np.concatenate([points.min(axis=0) - room, points.max(axis=0) + room])
+
+        self.air = Air(problem.wind_ratio, problem.wind.heading)
+        #: Air distance less this is cost.
+        self.drift = self.air.drift(x, y)
+        ample = 4 * (len(points) + 2) * self.size / (1 - self.air.ratio**2)
+        # Rounding may not lose an exact fit in still air, nor break the budget in wind.
+        self.budget = min(budget - self.drift, ample) * (1 - 1e-9 if self.air.ratio else 1 + 1e-14)
+        self.walls = Walls(self._wall_edges())
+
+    def new_sky(self) -> Sky:
+        return Sky(self.turn_radius, self.air, self.walls)
+
+    def reward_of(self, weight: float) -> float:
+        return self.certain_reward + max(weight - self.duty_weight, 0.0) * self._reward_unit
+
+    def waypoint_discs(self, inner: Floats) -> Floats:
+        """Add the start and the goal to the discs that bind a tour's waypoints."""
+        ends = [
+            (*end[:2], 0.0 if math.isnan(end[2]) else PINNED) for end in (self.start, self.goal)
+        ]
+        return np.concatenate([ends[:1], inner, ends[1:]])
+
+    def free_discs(self, count: int) -> Floats:
+        return self.waypoint_discs(np.tile([0.0, 0.0, ANYWHERE], (count - 2, 1)))
+
+    @cached_property
+    def area(self) -> Any:
+        """The allowed air, as a shapely geometry."""
+        import shapely
+
+        ends = shapely.MultiPoint([self.start[:2], self.goal[:2]])
+        for sides in _WALL_SIDES:
+            if (area := self._outline(sides)).contains_properly(ends):
+                return area
+        # An end lies right on the clearance. The final check still guards it.
+        return area.union(ends.buffer(4 * self.problem.tolerance + 1e-5 * self.size, quad_segs=2))
+
+    @cached_property
+    def reachable_area(self) -> Any:
+        """The part of the allowed air that the start is in."""
+        import shapely
+
+        parts = shapely.get_parts(self.area)
+        part = parts[shapely.distance(parts, shapely.Point(0, 0)).argmin()]
+        shapely.prepare(part)
+        return part
+
+    @cached_property
+    def corner_states(self) -> Floats:
+        """States from which to round the zones' corners."""
+        if not self.problem.airspace:
+            return np.empty((0, 5))
+        from cedop_planner.solvers.core.outlines import corner_poses
+
+        lift = 0.02 * self.turn_radius + 1e-5 * self.size
+        return states_of(corner_poses(self._outline(_ROADMAP_SIDES, rough=True), lift))
+
+    def _outline(self, sides: int, rough: bool = False) -> Any:
+        from cedop_planner.solvers.core.outlines import allowed_area
+
+        margin = 3 * self.problem.tolerance
+        return allowed_area(self.problem.airspace, self.shift, self._world, margin, sides, rough)
+
+    def _wall_edges(self) -> Floats:
+        if not self.problem.airspace:
+            return np.empty((0, 4))
+        from cedop_planner.solvers.core.outlines import edges_of
+
+        edges = edges_of(self.area)
+        return edges[~np.isin(edges[:, 0], self._world[::2])]
+
+    def _zone_corners(self) -> list[Floats]:
+        corners = []
+        for limit in self.problem.airspace.limits():
+            outline = limit.zone.boundary
+            reach = 2 / outline[0, 4] if outline[0, 4] else 0.0
+            corners += [outline[:, :2] - self.shift + reach, outline[:, :2] - self.shift - reach]
+        return corners
+
+    def _end(self, x: float, y: float, heading: float | None) -> State:
+        """A free heading is NaN."""
+        return facing(x, y, heading if heading is not None and self.turn_radius else math.nan)
+
+    def _weigh(self, rewards: Floats, required: NDArray[np.bool_]) -> None:
+        """Scale rewards to about 1, and make a required sensor outweigh all the others."""
+        mean = rewards.mean() if rewards.any() else 1.0
+        self._reward_unit = 2.0 ** math.floor(math.log2(max(mean, 1e-300)))
+        self.duty = 4.0 * len(rewards) + 1e3
+        self.duty_weight = self.duty * int(required.sum())
+        self.weights: Floats = rewards / self._reward_unit + self.duty * required

@@ -1,0 +1,118 @@
+"""The entry points. They check their arguments before anything heavy is imported."""
+
+import operator
+from collections.abc import Callable
+
+from cedop_planner.geometry.path import Path
+from cedop_planner.model import values
+from cedop_planner.model.errors import InputError, UnsupportedError
+from cedop_planner.model.plan import Plan
+from cedop_planner.model.problem import Problem
+from cedop_planner.solvers import SOLVER_NAMES
+from cedop_planner.solvers.options import Options
+from cedop_planner.solvers.progress import Progress
+from cedop_planner.solvers.warm_up import warm_up
+
+DEFAULT_TIME_LIMIT = 1.0
+SOM_EPOCHS = 150
+MAX_THREADS = 64
+
+
+def solve(
+    problem: Problem,
+    *,
+    solver: str = "hybrid",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int = 1,
+    initial: Plan | Path | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+    cancel: Callable[[], bool] | None = None,
+) -> Plan:
+    """Return the most rewarding plan found, checked to be flyable and within budget.
+
+    Parameters
+    ----------
+    solver
+        "hybrid", or one of the paper's: "som" or "vns".
+    time_limit, iterations
+        The solve stops at whichever comes first. With neither it takes 1 s, or 150 epochs of the
+        SOM. `seed`, `iterations` and `threads` fix the result, unless the time limit cuts in.
+    initial
+        An earlier plan, or what remains of its path. The result is no worse than what is still
+        feasible of it.
+    on_progress, cancel
+        Called often, on the calling thread. Once `cancel` returns True, the best plan so far is
+        returned.
+
+    Raises
+    ------
+    InputError
+        An argument is wrong, or the solver cannot honour the problem (`UnsupportedError`).
+    InfeasibleError
+        No plan was found. The subclass names the cause.
+    """
+    _check_problem(problem)
+    _check_solver(solver, problem)
+    if time_limit is not None:
+        time_limit = values.positive("the time limit", time_limit)
+    if iterations is not None:
+        iterations = _whole("iterations", iterations, 1, 10**12)
+    elif time_limit is None:
+        time_limit, iterations = (
+            (None, SOM_EPOCHS) if solver == "som" else (DEFAULT_TIME_LIMIT, None)
+        )
+    if not isinstance(initial, Plan | Path | None):
+        raise InputError(f"initial is a {type(initial).__name__}: give a Plan or a Path")
+    seed, threads = (
+        _whole("the seed", seed, 0, 2**64 - 1),
+        _whole("threads", threads, 1, MAX_THREADS),
+    )
+    path = initial.path if isinstance(initial, Plan) else initial
+    warm_up()
+    from cedop_planner.solvers.engine import run
+
+    return run(
+        problem, Options(solver, time_limit, iterations, seed, threads, path, on_progress, cancel)
+    )
+
+
+def direct_plan(problem: Problem) -> Plan:
+    """Return the shortest way to the goal that can be found, for when nothing more fits.
+
+    It keeps out of zones, but heeds neither the budget nor required sensors: see `over_budget`.
+    """
+    _check_problem(problem)
+    warm_up()
+    from cedop_planner.solvers.engine import run_direct
+
+    return run_direct(problem)
+
+
+def _check_problem(problem: Problem) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(f"the problem is a {type(problem).__name__}: give a Problem")
+
+
+def _check_solver(solver: str, problem: Problem) -> None:
+    if solver not in SOLVER_NAMES:
+        raise InputError(f"the solver is {solver!r}: give one of {', '.join(SOLVER_NAMES)}")
+    extras = {
+        "wind": problem.wind,
+        "zones": problem.airspace,
+        "required sensors": problem.required.any(),
+    }
+    if solver != "hybrid" and (present := [name for name, value in extras.items() if value]):
+        raise UnsupportedError(
+            f"the {solver} solver cannot honour {' or '.join(present)}: use the hybrid solver"
+        )
+
+
+def _whole(name: str, value: int, least: int, most: int) -> int:
+    try:
+        if least <= operator.index(value) <= most:
+            return operator.index(value)
+    except TypeError:
+        pass
+    raise InputError(f"{name} is {value!r}: give a whole number from {least} to {most:,}")

@@ -1,0 +1,67 @@
+"""The learning epochs of the self-organising map. Step numbers are those of the paper's Fig. 5."""
+
+import math
+
+import numpy as np
+
+from cedop_planner.geometry.dubins import State
+from cedop_planner.geometry.segments import Floats
+from cedop_planner.solvers.core.polish import CHOICES
+from cedop_planner.solvers.core.tour import states_of
+from cedop_planner.solvers.som_network import Network, present, settle
+from cedop_planner.solvers.worker import Search, Worker
+
+FIRST_GAIN = 10.0  # G
+GAIN_DECREASE = 0.0005  # α
+
+# A kernel call presents sensors to about this many neurons in all.
+_NEURONS_A_CALL = 8000
+
+
+def run_som(worker: Worker) -> Search:
+    network = _new_network(worker, np.arange(worker.scene.discs.count))
+    worker.rounds = 0
+    while worker.fraction < 1:  # 10
+        yield from _epoch(worker, network)
+        worker.rounds += 1
+
+
+def first_plan(worker: Worker, most: int) -> Search:
+    """Learn for one epoch, from a sample of a field that has more than `most` sensors."""
+    count = worker.scene.discs.count
+    chosen = np.arange(count) if count <= most else worker.random.choice(count, most, replace=False)
+    yield from _epoch(worker, _new_network(worker, chosen))
+
+
+def _new_network(worker: Worker, chosen: np.ndarray) -> Network:
+    scene, direct = worker.scene, worker.direct.states
+    sensors = np.column_stack([scene.centres, scene.radii, scene.weights])[chosen]
+    ends = _end_states(scene.start, direct[0, 2]), _end_states(scene.goal, direct[-1, 2])
+    network = Network(sensors, *ends, scene.budget)  # 1
+    network.gain, network.epoch = FIRST_GAIN, 1  # 2 and 4
+    return network
+
+
+def _end_states(end: State, heading: float) -> Floats:
+    turns = np.arange(CHOICES) * (math.tau / CHOICES if math.isnan(end[2]) else 0.0)
+    return states_of(np.column_stack([np.tile(end[:2], (CHOICES, 1)), heading + turns]))
+
+
+def _epoch(worker: Worker, network: Network) -> Search:
+    order = worker.random.permutation(len(network.sensors))  # 5
+    calls = 0
+    while len(order):
+        batch = max(1, min(_NEURONS_A_CALL // network.size, 100))
+        present(worker.sky, network, order[:batch])  # 6
+        order, calls = order[batch:], calls + 1
+        # On a large field the time may run out within an epoch.
+        if len(order) and calls % 8 == 0:
+            settle(worker.sky, network, False)
+            worker.offer(worker.fly(network.waypoints()).tour)
+        if len(order):
+            yield
+    settle(worker.sky, network, True)  # 7
+    network.gain = max(network.gain * (1 - network.epoch * GAIN_DECREASE), 1e-3)  # 8
+    network.epoch += 1
+    worker.offer(worker.fly(network.waypoints()).tour)  # 9
+    yield

@@ -1,0 +1,81 @@
+"""One thread's share of a solve.
+
+A search is a generator that yields after each short kernel call. Whoever runs it may stop there,
+and finds the best tour so far in the worker.
+"""
+
+import math
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from cedop_planner.geometry.segments import Floats
+from cedop_planner.solvers.clock import ITERATION_WORK, Clock
+from cedop_planner.solvers.core.dice import Dice
+from cedop_planner.solvers.core.polish import Polish, drop_poorest, polish_round
+from cedop_planner.solvers.core.tour import Flight, Tour
+from cedop_planner.solvers.scene import Scene
+
+Search = Iterator[None]
+
+#: The work of one kernel call.
+BATCH_WORK = 500_000
+_FIRST_REACH = 0.25
+
+
+class Worker:
+    def __init__(self, scene: Scene, clock: Clock, direct: Tour, seed: int, number: int) -> None:
+        self.scene, self.clock, self.direct = scene, clock, direct
+        self.random = np.random.default_rng([seed, number])
+        self.dice = Dice(self.random)
+        self.sky = scene.new_sky()
+        #: Each tour beats the one before. Older ones stand by in case the check fails the last.
+        self.found = [direct]
+        #: A solver that counts its own iterations sets this.
+        self.rounds: int | None = None
+
+    @property
+    def best(self) -> Tour:
+        return self.found[-1]
+
+    @property
+    def iterations(self) -> float:
+        return self.sky.work / ITERATION_WORK if self.rounds is None else self.rounds
+
+    @property
+    def fraction(self) -> float:
+        return self.clock.fraction(self.iterations)
+
+    def fly(self, states: Floats) -> Flight:
+        return Flight(self.sky, self.scene.discs, states)
+
+    def offer(self, tour: Tour) -> None:
+        if tour.cost <= self.scene.budget and tour.beats(self.best):
+            if len(self.found) > 12:
+                del self.found[1:-4:2]
+            self.found.append(tour)
+
+    def polished(
+        self, states: Floats, discs: Floats, rounds: int, needed: float = math.inf
+    ) -> Generator[None, None, tuple[Floats, float]]:
+        """Return shorter states and their cost. Gives up early on a cost that is `needed`."""
+        finite = discs[np.isfinite(discs[:, 2]), 2]
+        metres = self.scene.turn_radius + 2 * max(finite.mean(), 0.0)
+        if len(finite) < len(discs):
+            metres += 0.01 * self.scene.size / len(discs)
+        polish, costs = Polish(states, discs, _FIRST_REACH, metres), [math.inf] * 6
+        for _ in range(rounds if metres else 1):
+            costs.append(polish_round(self.sky, polish, self.dice))
+            yield
+            gained = costs[-7] - costs[-1]
+            if gained < 1e-7 * costs[-1] or costs[-1] - 2 * gained > needed:
+                break
+        return polish.states, costs[-1]
+
+    def trimmed(self, states: Floats, weights: Floats, cost: float) -> Floats:
+        """Return which waypoints to keep so that a tour fits the budget, if it can."""
+        places = np.arange(len(states))
+        links, dropped = np.column_stack([places - 1, places + 1]), np.zeros_like(places)
+        savings = np.full(len(states), math.nan)
+        drop_poorest(self.sky, states, weights, cost - self.scene.budget, links, savings, dropped)
+        return dropped == 0
