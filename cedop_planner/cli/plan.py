@@ -44,9 +44,10 @@ def run(args: argparse.Namespace) -> int:
     for path in args.output:
         check_placed(path, request.problem)
     output_options.check_sample_step(args, request.problem.budget)
+    for_mission = request.for_mission or output_options.wants_mission(args)
     options = ready_solver(args)
     with terminal.interruptible() as stopped:
-        plan = _solve(request, options, output_options.wants_mission(args), stopped)
+        plan = _solve(request, options, for_mission, stopped)
         if stopped.is_set():
             terminal.announce("interrupted: keeping the best plan so far")
         saved = SavedPlan(plan, request.vehicle, request.settings, request.field.name)
@@ -55,6 +56,8 @@ def run(args: argparse.Namespace) -> int:
     if request.budget_source:
         rows["Budget"] = request.budget_source
     rows |= summary.plan_rows(plan)
+    if for_mission:
+        rows["Mission"] = "climb and landing are kept back from the budget"
     work = wording.counted(plan.iterations, "iteration")
     rows["Solver"] = f"{plan.solver}, seed {plan.seed}, {work} in {plan.solve_seconds:.2f} s"
     terminal.say_rows(rows | written)

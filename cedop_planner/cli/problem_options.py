@@ -9,12 +9,14 @@ from cedop_planner.cli import arguments, terminal
 from cedop_planner.cli.vehicle_options import add_vehicle_options, chosen_parameters
 from cedop_planner.formats import wording
 from cedop_planner.formats.columns import ROLES
-from cedop_planner.formats.field import Field, read_field
+from cedop_planner.formats.field import Field, read_field, read_point
 from cedop_planner.formats.zones import read_airspace
+from cedop_planner.geometry.projection import Origin
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.problem import Problem
 from cedop_planner.model.vehicle import Vehicle
+from cedop_planner.model.wind import Wind
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Request:
     vehicle: Vehicle
     settings: MissionSettings
     budget_source: str
+    for_mission: bool
 
 
 def add_problem_options(parser: argparse.ArgumentParser) -> None:
@@ -85,11 +88,13 @@ def input_files(args: argparse.Namespace) -> list[str]:
 def read_request(args: argparse.Namespace, fallback_budget: float | None = None) -> Request:
     parameters = chosen_parameters(args)
     vehicle = Vehicle.from_parameters(parameters)
+    wind = args.wind if args.wind is not None else _stored_wind(parameters.get("wind"))
+    origin = args.origin or _stored_origin(parameters.get("origin"))
     named = {role: getattr(args, f"{role}_column") for role in ROLES}
     field = read_field(
         args.field,
         radius=parameters.get("radius"),
-        origin=args.origin,
+        origin=origin,
         start=args.start,
         goal=args.goal,
         columns={role: name for role, name in named.items() if name is not None},
@@ -104,7 +109,7 @@ def read_request(args: argparse.Namespace, fallback_budget: float | None = None)
     turn_radius = vehicle.planning_turn_radius if turns_given else field.turn_radius
     if field.start is None or budget is None or turn_radius is None:
         raise _incomplete(field, budget, turn_radius)
-    if args.wind and not vehicle.airspeed:
+    if wind and not vehicle.airspeed:
         raise InputError("planning in wind needs the airspeed: give --airspeed M/S")
     problem = Problem(
         field.sensors,
@@ -116,7 +121,7 @@ def read_request(args: argparse.Namespace, fallback_budget: float | None = None)
         goal_heading=args.goal_heading,
         tracking_margin=vehicle.tracking_margin,
         airspeed=vehicle.airspeed or None,
-        wind=args.wind,
+        wind=wind,
         airspace=read_airspace(
             args.keep_out,
             args.fence,
@@ -126,7 +131,21 @@ def read_request(args: argparse.Namespace, fallback_budget: float | None = None)
         ),
         origin=field.origin,
     )
-    return Request(field, problem, vehicle, MissionSettings.from_parameters(parameters), source)
+    settings = MissionSettings.from_parameters(parameters)
+    for_mission = parameters.get("mission.enabled") is True and field.origin is not None
+    return Request(field, problem, vehicle, settings, source, for_mission)
+
+
+def _stored_wind(value: Any) -> Wind:
+    if not value:
+        return Wind()
+    if not isinstance(value, list) or len(value) != 2:
+        raise InputError(f"the parameter wind is {value!r}: give [speed, from_degrees]")
+    return Wind.from_direction(*value)
+
+
+def _stored_origin(value: Any) -> Origin | None:
+    return Origin(*read_point("the parameter origin", value, geographic=True)) if value else None
 
 
 def _budget(

@@ -11,7 +11,11 @@ from cedop_planner.model import vehicle
 from cedop_planner.model.errors import InputError
 
 #: The node's parameters that the command line uses too.
-KNOWN = (*vehicle.PARAMETERS.values(), *settings.PARAMETERS, "radius", "budget", "clearance")
+KNOWN = (
+    *vehicle.PARAMETERS.values(),
+    *settings.PARAMETERS,
+    *("radius", "budget", "clearance", "wind", "origin", "mission.enabled"),
+)
 
 _AMOUNT, _POSITIVE = arguments.non_negative, arguments.positive
 # Option, parameter, type, unit and help.

@@ -13,7 +13,7 @@ _FALSE = {"0", "0.0", "false", "f", "no", "n", "optional", "nein", "falsch", "no
 #: Metres in each unit that a length may carry.
 UNITS = {"m": 1.0, "km": 1000.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "mi": 1609.344}
 
-_PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
+_PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2})([., '])(\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL_MARK = re.compile(r"[+-]?[\d ]*(?:[.,']\d{3})*([.,])\d+(?:[eE][+-]?\d+)?")
@@ -64,6 +64,8 @@ def number(cell: object, mark: str | None = ".") -> float:
     """Read a finite number. `mark` is the table's decimal mark, which settles `1,500`."""
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return _finite(cell)
+    if isinstance(cell, str) and mark != "," and _PLAIN.fullmatch(cell):
+        return _finite(cell)
     spelled = _normal(cell)
     if ambiguous := _AMBIGUOUS.fullmatch(spelled):
         decimal, whole = spelled.replace(",", "."), spelled.replace(ambiguous[1], "")
@@ -81,7 +83,11 @@ def number(cell: object, mark: str | None = ".") -> float:
 
 def length(cell: object, mark: str | None = ".", unit: float = 1.0) -> float:
     """Read a length in metres. The cell's own unit, as in `30 m`, overrides the column's."""
-    if isinstance(cell, str) and (match := _WITH_UNIT.fullmatch(_normal(cell).lower())):
+    if (
+        isinstance(cell, str)
+        and not cell[-1:].isdigit()
+        and (match := _WITH_UNIT.fullmatch(_normal(cell).lower()))
+    ):
         cell, unit = match[1], UNITS[match[2]]
     return number(cell, mark) * unit
 

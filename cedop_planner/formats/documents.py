@@ -6,6 +6,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
 from cedop_planner.formats.source import Source, printable
+from cedop_planner.formats.table import check_count
 from cedop_planner.model.errors import InputError
 
 MAX_DEPTH = 100
@@ -39,6 +40,8 @@ def parse_yaml(text: str) -> Any:
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         where = f"line {mark.line + 1}" if mark else "it"
+        if "nesting" in str(error):
+            raise InputError(_TOO_DEEP) from None
         fault = printable(getattr(error, "problem", None) or str(error))
         cure = "indent with spaces, not tabs" if "\n\t" in text else "correct it"
         raise InputError(f"{where} is not valid YAML ({fault}): {cure}") from None
@@ -53,7 +56,7 @@ def parse_xml(text: str) -> Element:
     from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import iterparse
 
-    depth = count = 0
+    depth = count = points = 0
     try:
         for event, element in iterparse(io.StringIO(text.lstrip()), ("start", "end")):
             if event == "end":
@@ -62,6 +65,8 @@ def parse_xml(text: str) -> Element:
             element.tag = element.tag.rpartition("}")[2].lower()
             depth, count = depth + 1, count + 1
             _check_extent(depth, count)
+            if element.tag in ("point", "wpt"):
+                check_count(points := points + 1)
     except DefusedXmlException:
         raise InputError(
             "it declares XML entities, whose expansion is refused: remove its DOCTYPE"
@@ -132,7 +137,11 @@ class _YamlBuilder:
         _check_extent(len(self._open), self._count)
 
     def _add(self, value: Any, anchor: str | None, size: int) -> None:
-        self._open[-1][0].append(value)
+        siblings = self._open[-1][0]
+        siblings.append(value)
+        if isinstance(value, dict):
+            # In a mapping by id, a key comes before each sensor.
+            check_count(len(siblings) // 2 if isinstance(siblings[0], str) else len(siblings))
         self._anchors[anchor] = value, size
 
 

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from cedop_planner.formats import overlays, palette
 from cedop_planner.formats.outlines import path_points, view_bounds
+from cedop_planner.formats.source import printable
 from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.plan import Plan
@@ -204,7 +205,7 @@ def _label_sensors(axes: Axes, problem: Problem) -> None:
     points = axes.transData.transform(problem.positions[shown]) * 72 / axes.figure.dpi
     boxes: list[tuple[float, float, float]] = []
     for index, (x, y) in zip(shown.tolist(), points, strict=True):
-        name = problem.sensors[index].id
+        name = printable(problem.sensors[index].id)
         name = name if len(name) <= 14 else f"{name[:6]}…{name[-7:]}"
         half = 2.2 * len(name)
         if any(abs(y - top) < 8 and abs(x - middle) < half + other for middle, top, other in boxes):
@@ -213,7 +214,7 @@ def _label_sensors(axes: Axes, problem: Problem) -> None:
         axes.annotate(
             name.replace("$", r"\$"),
             problem.positions[index],
-            xytext=(0, -7),
+            xytext=(0, -11 if problem.required[index] else -7),
             textcoords="offset points",
             ha="center",
             va="top",

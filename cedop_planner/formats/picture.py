@@ -14,6 +14,7 @@ from matplotlib.patches import Patch
 from cedop_planner.formats import palette, wording
 from cedop_planner.formats.drawing import draw_plan
 from cedop_planner.formats.outlines import path_points, view_bounds
+from cedop_planner.formats.source import printable
 from cedop_planner.model.plan import Plan
 
 # In inches.
@@ -22,6 +23,7 @@ _LEGEND_ORDER = ("path", "start", "start and goal", "goal", "collected", "missed
 
 
 def plan_figure(plan: Plan, title: str = "") -> Figure:
+    title = printable(title)
     low, high = view_bounds(plan.problem, path_points(plan.path))
     east, north = high - low
     map_height = _MAP_WIDTH * float(np.clip(north / east + 0.045, 0.42, 1.05))

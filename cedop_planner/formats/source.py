@@ -107,6 +107,8 @@ def reading(path: FilePath, encoding: str | None = None) -> Iterator[Source]:
 
 def printable(text: str) -> str:
     """Return text on one line, without control codes and in Unicode's composed form."""
+    if text.isascii() and text.isalnum():
+        return text
     return unicodedata.normalize("NFC", " ".join(_UNPRINTABLE.sub("", text).split()))
 
 

@@ -10,6 +10,7 @@ from cedop_planner.formats import cells
 from cedop_planner.formats.columns import roles_in
 from cedop_planner.formats.table import HEADER_ROWS, Row, Table, grid_table, header_index, limited
 from cedop_planner.model.errors import InputError
+from cedop_planner.model.problem import MAX_SENSORS
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
@@ -17,12 +18,20 @@ _COMMENT = re.compile(r" *(?:#|//)[#/]*(?!N/A|[A-Z/0]+[!?]) *")
 _TRAILING_COMMENT = re.compile(r"\s#\s.*")
 _SPACED_CELL = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _LONGEST_CELL = 10_000_000
+# A spreadsheet may export all of its million rows, most of them empty.
+_MOST_LINES = 2_200_000
+_MOST_COLUMNS = 20_000
 
 
 def text_table(text: str, named: Mapping[str, str]) -> Table:
     # Columns that are ignored may hold anything, such as a whole outline as WKT.
     csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
     text = text.replace("\0", "")
+    if text.count("\n") > _MOST_LINES:
+        raise InputError(
+            f"it has over {_MOST_LINES:,} lines, and the limit is {MAX_SENSORS:,} sensors: keep "
+            "those near the flight"
+        )
     if not named and (classic := _classic_table(text)):
         return classic
     separator = _separator(text, named)
@@ -38,7 +47,7 @@ def _separator(text: str, named: Mapping[str, str]) -> str:
     for separator in _SEPARATORS:
         head: list[Row] = []
         with suppress(InputError):
-            head.extend(islice(_rows(text[:1_000_000], separator), HEADER_ROWS))
+            head.extend(islice(_rows(text[:300_000], separator), HEADER_ROWS))
         index = header_index(head, named)
         body = head if index is None else head[index + 1 :]
         split = sum(len(row.cells) > 1 for row in body) / max(len(body), 1)
@@ -54,9 +63,9 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
     number = 0
     for line in lines:
         number += 1
-        place = f"row {number}"
-        if not line.strip():
+        if not line.strip(f" \t\n{separator}"):
             continue
+        place = f"row {number}"
         if comment := _COMMENT.match(line):
             # A comment may be the header, and a quote in it opens nothing.
             words = line[comment.end() :].split(None if separator == " " else separator) or [""]
@@ -64,7 +73,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         elif separator == " ":
             row = [a or b for a, b in _SPACED_CELL.findall(_TRAILING_COMMENT.sub("", line))]
         elif '"' not in line:
-            row = line.split(separator)
+            row = line.split(separator, _MOST_COLUMNS)
         else:
             reader = csv.reader(
                 chain([line], lines, ["\n", "\n"]), delimiter=separator, skipinitialspace=True
@@ -104,7 +113,7 @@ def _check_widths(table: Table, separator: str) -> None:
 
 def _classic_table(text: str) -> Table | None:
     """Read `Tmax P`, then rows of `x y reward`: the start, the goal and the sensors."""
-    if not re.search(r"^\s*[\d.]+[ \t]+\d+\s*(?:#.*)?$", text[:100_000], re.MULTILINE):
+    if not re.search(r"^[ \t]*[\d.]+[ \t]+\d+[ \t]*(?:#.*)?$", text[:100_000], re.MULTILINE):
         return None
     rows = (row for row in _rows(text, " ") if not row.is_comment)
     head = list(islice(rows, 3))

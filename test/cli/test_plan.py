@@ -90,6 +90,15 @@ def test_the_vehicle_gives_the_budget_and_the_turn_radius(options, budget, turn_
     assert plan["problem"]["turn_radius"] == pytest.approx(turn_radius, abs=0.01)
 
 
+def test_wind_and_origin_in_a_parameter_file_are_not_ignored(folder):
+    text = "/**: {ros__parameters: {airspeed: 15, wind: [5.0, 180.0], origin: [47.0, 8.0]}}"
+    (folder / "day.yaml").write_text(text)
+    _, plan = planned("demo --params day.yaml")
+    assert plan["problem"]["wind"]["north"] == pytest.approx(5)
+    assert plan["origin"] == {"latitude": 47, "longitude": 8}
+    assert planned("demo --params day.yaml --wind 0,0")[1]["problem"]["wind"]["north"] == 0
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [

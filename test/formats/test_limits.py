@@ -21,6 +21,11 @@ def test_too_many_waypoints_are_refused(tmp_path):
         read_field(written(tmp_path, "f.gpx", text))
 
 
+def test_a_spreadsheets_million_empty_rows_are_skipped(tmp_path):
+    text = "x,y\n" + "\n" * 500_000 + "1,2\n" + ",\n" * 500_000
+    assert len(read_field(written(tmp_path, "f.csv", text)).sensors) == 1
+
+
 def test_a_huge_file_is_refused(tmp_path):
     with (tmp_path / "f.csv").open("wb") as file:
         file.truncate(MAX_BYTES + 1)
