@@ -40,3 +40,6 @@ def ros(tmp_path):
     probe = Probe(tmp_path)
     yield probe
     probe.close()
+    logs = "".join(process.output for process in probe.processes)
+    print(logs)  # Shown if the test fails.
+    assert "Traceback" not in logs

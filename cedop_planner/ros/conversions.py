@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from builtin_interfaces.msg import Time
+from cedop_msgs import msg
 from geometry_msgs.msg import Point, Quaternion, Vector3
 from std_msgs.msg import Header
 
-from cedop_msgs import msg
 from cedop_planner.geometry.airspace import Airspace, Circle, Polygon, Zone
 from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.projection import Origin

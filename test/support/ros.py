@@ -106,11 +106,9 @@ class Probe:
     def close(self):
         for process in self.processes:
             process.interrupt()
-            print(process.output)
         self._closing = True
         self._executor.wake()
         self._thread.join()
         self._executor.shutdown()
         self.node.destroy_node()
         self.context.try_shutdown()
-        assert not any("Traceback" in process.output for process in self.processes)

@@ -1,0 +1,91 @@
+"""A node that publishes the sensors and zones of files."""
+
+from dataclasses import replace
+from typing import Any
+
+from cedop_msgs.msg import Airspace, SensorArray
+from rclpy.node import Node
+
+from cedop_planner.formats.field import Field, read_field, read_point
+from cedop_planner.formats.zones import read_airspace
+from cedop_planner.geometry.projection import Origin
+from cedop_planner.model.errors import InputError
+from cedop_planner.ros.conversions import airspace_message, sensor_messages
+from cedop_planner.ros.parameters import Parameters, Spec
+from cedop_planner.ros.qos import LATCHED
+from cedop_planner.ros.spin import header, spin
+
+SPECS = {
+    "field": Spec("", "A sensor file, or `demo`."),
+    "keep_out": Spec("", "A file of keep-out zones and fences, in the field's coordinates."),
+    "origin": Spec([], "[latitude, longitude] of (0, 0). Unset: a geographic field's middle."),
+    "radius": Spec(
+        0.0, "Metres, for sensors that have none. 0 leaves it to the planner.", (0, 1e8)
+    ),
+    "frame_id": Spec("map", "The frame of the messages."),
+}
+
+# In a message, a radius of 0 asks for the planner's default. This one means flying over.
+_OVERHEAD = 1e-9
+
+
+class FieldNode(Node):
+    """Reads the files again whenever a parameter is set. A bad file leaves the last good one."""
+
+    def __init__(self) -> None:
+        super().__init__("cedop_field")
+        self._sensors = self.create_publisher(SensorArray, "sensors", LATCHED)
+        self._airspace = self.create_publisher(Airspace, "airspace", LATCHED)
+        self._origin: Origin | None = None
+        self._had_zones = False
+        self._publish(Parameters(self, SPECS, self._publish).values)
+
+    def _publish(self, values: dict[str, Any]) -> None:
+        if not values["field"] and not values["keep_out"]:
+            raise InputError("there is nothing to publish: set `field` to a sensor file or to demo")
+        given = values["origin"] and Origin(*read_point("origin", values["origin"], True))
+        # Once chosen, the origin stays: the planner's frame must not move under the aircraft.
+        origin, field = given or self._origin, None
+        if values["field"]:
+            field = _read(values["field"], values["radius"] or None, origin)
+            origin = field.origin
+        stamped = header(self, values["frame_id"])
+        if values["keep_out"] or self._had_zones:
+            paths = list(filter(None, [values["keep_out"]]))
+            geographic = field.geographic if field else None
+            airspace = read_airspace(paths, origin=origin, geographic=geographic)
+            self._airspace.publish(airspace_message(airspace, stamped))
+            self._had_zones = True
+            self.get_logger().info(f"published {len(airspace.limits())} zones")
+        self._origin = origin
+        if field is not None:
+            self._sensors.publish(
+                SensorArray(header=stamped, sensors=sensor_messages(field.sensors))
+            )
+            self._describe(field)
+
+    def _describe(self, field: Field) -> None:
+        details = [f"{role} from {heading!r}" for role, heading in field.columns.items()]
+        if origin := field.origin:
+            details.append(f"origin [{origin.latitude:.7f}, {origin.longitude:.7f}]")
+        text = f"published {len(field.sensors)} sensors of {field.name}"
+        self.get_logger().info(f"{text}: {', '.join(details)}" if details else text)
+        for warning in field.warnings:
+            self.get_logger().warning(warning)
+
+
+def _read(source: str, radius: float | None, origin: Origin | None) -> Field:
+    field = read_field(source, radius=radius, origin=origin)
+    if all(sensor.radius for sensor in field.sensors):
+        return field
+    # Only a radius that the file itself gives as 0 is still 0 when there is a default.
+    defaulted = field if radius else read_field(source, radius=1.0, origin=origin)
+    pairs = zip(field.sensors, defaulted.sensors, strict=True)
+    sensors = (
+        sensor if twin.radius else replace(sensor, radius=_OVERHEAD) for sensor, twin in pairs
+    )
+    return replace(field, sensors=tuple(sensors))
+
+
+def main() -> None:
+    spin(FieldNode)

@@ -1,0 +1,52 @@
+"""Start the planner, and on request a field, the simulator and RViz. `--show-args` lists all."""
+
+from pathlib import Path
+
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.logging import launch_config
+from launch_ros.actions import Node
+
+from cedop_planner.ros.bringup import ARGUMENTS, bring_up
+from cedop_planner.ros.rviz import write_configuration
+
+
+def generate_launch_description():
+    arguments = [
+        DeclareLaunchArgument(name, default_value=default, description=description)
+        for name, (default, description) in ARGUMENTS.items()
+    ]
+    return LaunchDescription([*arguments, OpaqueFunction(function=_nodes)])
+
+
+def _nodes(context):
+    bringup = bring_up(context.launch_configurations)
+    common = {"namespace": context.launch_configurations["namespace"], "output": "screen"}
+    nodes = [
+        Node(
+            package="cedop_planner",
+            executable=node.executable,
+            parameters=node.parameters,
+            on_exit=_stop_on_bad_input,
+            **common,
+        )
+        for node in bringup.nodes
+    ]
+    if bringup.rviz:
+        configuration = Path(launch_config.log_dir) / "cedop.rviz"
+        write_configuration(configuration, bringup.frame_id, bringup.positions)
+        rviz = Node(
+            package="rviz2",
+            executable="rviz2",
+            arguments=["-d", str(configuration)],
+            parameters=[{"use_sim_time": bringup.use_sim_time}],
+            **common,
+        )
+        # First, so that nothing has started if RViz is not installed.
+        nodes.insert(0, rviz)
+    return nodes
+
+
+def _stop_on_bad_input(event, context):
+    """A node that refuses its parameters exits with 2. After a crash, the others go on."""
+    return Shutdown(reason="a node refused its parameters") if event.returncode == 2 else None

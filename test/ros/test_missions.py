@@ -1,0 +1,123 @@
+"""Closed-loop missions through the real planner and simulator nodes."""
+
+import math
+import subprocess
+import sys
+
+import pytest
+from cedop_msgs.msg import Airspace, CollectedSensors, Zone
+from geometry_msgs.msg import Point
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import BatteryState
+from std_srvs.srv import Trigger
+from support.planner_node import Planner, scattered, sensor
+
+from cedop_planner.ros.conversions import plan_from_message
+
+RESERVE = 0.2
+GOAL = (600.0, 0.0)
+#: 1.8 km above the reserve, which is about half of what the field needs.
+AIRCRAFT = {
+    "airspeed": 15,
+    "bank_limit_deg": 30,
+    "battery.capacity_wh": 5,
+    "battery.cruise_power_w": 120,
+    "battery.reserve": RESERVE,
+    "budget_margin": 0.02,
+    "radius": 30,
+    "tracking_margin": 5,
+    "goal": GOAL,
+    "iterations": 30,
+    "use_sim_time": True,
+    "sim.speed": 15,
+    "sim.auto_start": False,
+}
+FIELD = scattered(30, seed=1, size=700)
+
+
+class Mission:
+    def __init__(self, ros, parameters=()):
+        self.ros, self.planner = ros, Planner(ros, parameters, base=AIRCRAFT)
+        ros.start("simulator_node", self.planner.parameters)
+        self.odometry = ros.listen(Odometry, "odom", 100)
+        self.battery = ros.listen(BatteryState, "battery_state", 100)
+        self.collected = ros.listen(CollectedSensors, "collected")
+        self.planner.plan_for(FIELD)
+        ros.wait_until(lambda: self.odometry)
+        response = self.planner.replan()
+        self.first = self.planner.plan_where(lambda plan: plan == response.plan)
+        ros.call(Trigger, "start")
+        ros.wait_until(lambda: self.position.z > 0)
+
+    @property
+    def position(self):
+        return self.odometry[-1].pose.pose.position
+
+    def disturb(self, act):
+        """Fly in real time until the planner has answered, in case the machine is slow."""
+        assert self.ros.set_parameters("cedop_simulator", {"sim.speed": 1}).successful
+        count = len(self.planner.plans)
+        act()
+        self.ros.wait_until(lambda: len(self.planner.plans) > count, "a replan")
+        assert self.ros.set_parameters("cedop_simulator", {"sim.speed": 15}).successful
+
+    def set_charge(self, charge):
+        self.disturb(lambda: self.ros.set_parameters("cedop_simulator", {"sim.charge": charge}))
+
+    def fly_until(self, charge):
+        self.ros.wait_until(lambda: self.battery[-1].percentage < charge, "the battery to drain")
+
+    def land(self):
+        """Return the charge on arrival at the goal."""
+        self.ros.wait_until(lambda: self.position.z == 0, "the arrival")
+        assert math.dist((self.position.x, self.position.y), GOAL) < 10
+        count = len(self.battery)
+        self.ros.wait_until(lambda: len(self.battery) > count + 5)
+        return self.battery[-1].percentage
+
+
+def test_an_undisturbed_flight_in_wind_collects_its_plan(ros):
+    mission = Mission(ros, {"wind": [4, 250]})
+    charge = mission.land()
+    assert charge >= RESERVE
+    assert (1 - charge) * 2250 == pytest.approx(mission.first.air_distance, rel=0.03)
+    ros.wait_until(lambda: mission.collected[-1].reward >= 0.98 * mission.first.reward)
+
+
+def test_a_multicopter_with_a_new_sensor_and_a_battery_drop_keeps_its_reserve(ros):
+    mission = Mission(ros, {"airframe": "multicopter"})
+    mission.fly_until(0.9)
+    mission.disturb(lambda: mission.planner.publish([*FIELD, sensor("new", 560, 150, 100)]))
+    mission.fly_until(0.85)
+    mission.set_charge(0.65)
+    assert mission.land() >= RESERVE
+    assert "new" in mission.collected[-1].ids
+    assert not any(plan.over_budget for plan in mission.planner.plans)
+
+
+def test_a_zone_that_appears_is_avoided_and_a_dying_battery_sends_the_aircraft_home(ros):
+    mission = Mission(ros)
+    mission.fly_until(0.95)
+    path = plan_from_message(mission.first).path
+    x, y, _ = path.pose_at(path.length / 2)
+    zone = Airspace(zones=[Zone(center=Point(x=x, y=y), radius=40.0)], clearance=10.0)
+    mission.disturb(lambda: ros.publisher(Airspace, "airspace").publish(zone))
+    assert plan_from_message(mission.planner.plans[-1]).path.closest([(x, y)])[0] >= 50 - 1e-6
+
+    mission.fly_until(0.8)
+    mission.set_charge(RESERVE + 0.01)
+    mission.planner.plan_where(lambda plan: plan.over_budget)
+    assert mission.planner.status_with("over budget").level == b"\x02"
+    mission.land()
+    flown = [message.pose.pose.position for message in mission.odometry]
+    assert min(math.hypot(p.x - x, p.y - y) for p in flown) > 40
+
+
+@pytest.mark.usefixtures("ros")
+def test_the_demo_replans_arrives_and_writes_its_picture(tmp_path):
+    command = [sys.executable, "-m", "cedop_planner.ros.demo"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=600)
+    assert done.returncode == 0, done.stdout + done.stderr
+    for words in ("Called replan", "Replanned", "Reached the goal"):
+        assert words in done.stdout
+    assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")
