@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 from cedop_planner.geometry.projection import Origin
-from cedop_planner.model.fields import LAYOUTS, generate
+from cedop_planner.model.fields import generate
 
 RUNS = 5
 ORIGIN = Origin(47.0, 8.0)
@@ -17,7 +17,7 @@ ORIGIN = Origin(47.0, 8.0)
 
 def geographic_field(folder: Path, count: int) -> list[str]:
     """Write a CSV in latitude and longitude, and return the arguments that plan it."""
-    sensors = generate(next(iter(LAYOUTS)), count, 0, size=100 * count**0.5)
+    sensors = generate("uniform", count, 0, size=100 * count**0.5)
     rows = (
         "{},{:.7f},{:.7f},{}\n".format(s.id, *ORIGIN.to_geographic(s.x, s.y), s.reward)
         for s in sensors

@@ -1,6 +1,8 @@
 """The entry point: parse the arguments, run a subcommand, and turn errors into exit statuses."""
 
 import argparse
+import atexit
+import gc
 import os
 import re
 import sys
@@ -27,6 +29,8 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:
+        _collect_garbage_rarely()
     parser = build_parser()
     words = _with_negatives_attached(sys.argv[1:] if arguments is None else arguments)
     if not words:
@@ -60,6 +64,12 @@ def build_parser() -> argparse.ArgumentParser:
     for command in _COMMANDS:
         command.add_parser(subparsers)
     return parser
+
+
+def _collect_garbage_rarely() -> None:
+    """Loading Numba makes many objects that never die. Searching them slows the start and exit."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 def _with_negatives_attached(words: Sequence[str]) -> list[str]:

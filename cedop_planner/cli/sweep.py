@@ -18,6 +18,7 @@ from cedop_planner.model.errors import BudgetTooSmallError, InputError, Required
 from cedop_planner.model.problem import Problem
 
 _MOST_STEPS = 1000
+_HEADINGS = {"budget": "budget (m)", "battery_wh": "battery (Wh)", "air_distance": "used (m)"}
 
 
 def add_parser(subparsers: Any) -> None:
@@ -90,7 +91,7 @@ def _solve_each(
                     raise
             else:
                 # A plan that fits a smaller budget fits this one, whichever solver made it.
-                plan = found if plan is None or found.reward >= plan.reward else plan
+                plan = max(found, plan or found, key=lambda p: (p.reward, -p.air_distance))
             if stopped.is_set() and index:
                 return  # A solve that was cut short would understate its budget.
             yield SweepPoint(budget, plan)
@@ -98,7 +99,8 @@ def _solve_each(
 
 def _table(sweep: Sweep) -> str:
     rows = [list(row.values()) for row in sweep.rows()]
-    cells = [[name.replace("_", " ") for name in sweep.rows()[0]]]
-    cells += [["no plan" if v is None else wording.amount(v) for v in row] for row in rows]
+    cells = [[_HEADINGS.get(name, name) for name in sweep.rows()[0]]]
+    cells += [["-" if v is None else wording.amount(v) for v in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in cells)
+    lines = ("  ".join(map(str.rjust, row, widths)) for row in cells)
+    return "\n".join(line + "  no plan fits" * line.endswith("-") for line in lines)

@@ -66,9 +66,10 @@ def chosen_parameters(args: argparse.Namespace) -> dict[str, Any]:
         raise InputError(f"--set {name}: the command line has no such parameter; try {closest}")
     given |= {name: value for name, value in vars(args).items() if value is not None}
     stored = read_parameters(args.params) if args.params else {}
-    # In a parameter file, as in the node, a budget of 0 means that none is set.
-    if not stored.get("budget"):
-        stored.pop("budget", None)
+    # In a parameter file, as in the node, 0 means that these are not set.
+    for name in ("budget", "radius"):
+        if not stored.get(name):
+            stored.pop(name, None)
     if "bank_limit_deg" in given:
         stored.pop("turn_radius", None)
     if given.get("turn_radius") == 0:

@@ -12,7 +12,7 @@ from cedop_planner.model.errors import InputError
 NAMES = {
     role: names.split()
     for role, names in {
-        "id": "id sensorid nodeid deviceid moteid stationid siteid gatewayid pointid name "
+        "id": "id sensorid nodeid deviceid moteid stationid gatewayid pointid name siteid "
         "sensorname sensor node device mote station site label serial deveui eui uid uuid fid",
         "lat": "latitude lat",
         "lon": "longitude lon lng long longitud",
@@ -101,6 +101,12 @@ def roles_in(header: Sequence[object], named: Mapping[str, str]) -> set[str]:
 def role_of(heading: str) -> str:
     """Return the role that a heading names, or an empty string."""
     return _role(heading)[0]
+
+
+def is_strict_id(heading: str) -> bool:
+    """Tell whether repeats are a fault. A name, a label or a `farm_id` may well repeat."""
+    role, (rank, _) = _role(heading)
+    return role == "id" and rank < NAMES["id"].index("name")
 
 
 def _named(role: str, name: str, headings: list[str]) -> int | None:

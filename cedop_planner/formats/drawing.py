@@ -129,8 +129,7 @@ def _draw_sensors(
     scale = ScalarMappable(Normalize(rewards.min(), rewards.max()), REWARD_COLOURS)
     varied = rewards.min() < rewards.max()
     colours = scale.to_rgba(rewards) if varied else REWARD_COLOURS(np.zeros(len(rewards)))
-    size = float(np.clip(110 / math.sqrt(max(_in_view(axes, points).sum(), 1)), 1.2, 8.0))
-    size = max(size, min(3.6, 3 * size))
+    size = _dot_size(axes, points, radii)
     if not taken.all():
         axes.scatter(
             x=points[~taken, 0],
@@ -166,6 +165,14 @@ def _draw_sensors(
             label="required",
         )
     return scale if varied else None
+
+
+def _dot_size(axes: Axes, centres: Floats, radii: Floats) -> float:
+    """Return a diameter in points that suits the crowd, and leaves the discs showing."""
+    roomy = 110 / math.sqrt(max(_in_view(axes, centres).sum(), 1))
+    points_per_metre = axes.bbox.width * 72 / axes.figure.dpi / np.ptp(axes.get_xlim())
+    within_disc = 1.1 * np.median(radii) * points_per_metre or math.inf
+    return float(np.clip(min(roomy, within_disc, 8.0), min(4.0, 1.6 * roomy + 0.5), None))
 
 
 def _draw_discs(axes: Axes, centres: Floats, radii: Floats, face: str, edge: str) -> None:

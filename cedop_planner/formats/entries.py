@@ -1,15 +1,15 @@
 """Turn a table's cells into the values of each sensor."""
 
 import re
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import product
 from typing import NamedTuple, TypeVar
 
 from cedop_planner.formats import cells
-from cedop_planner.formats.columns import Column, unit_in
+from cedop_planner.formats.columns import Column, is_strict_id, unit_in
 from cedop_planner.formats.globe import checked_degrees
+from cedop_planner.formats.ids import check_unique, numbered
 from cedop_planner.formats.table import Row, Table
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
@@ -43,7 +43,11 @@ def read_entries(table: Table, columns: dict[str, Column], warnings: list[str]) 
             for role, column in columns.items()
         }
     reader = _RowReader(columns, _decimal_mark(rows, columns, warnings) or table.mark)
-    ids = _unique_ids(rows, columns.get("id"), warnings)
+    column = columns.get("id")
+    names = [cells.text(_cell(row, column)) if column else "" for row in rows]
+    if column and is_strict_id(column.heading):
+        check_unique(names, [row.place for row in rows], column.heading)
+    ids = numbered(names, warnings)
     return [reader.entry(row, name) for row, name in zip(rows, ids, strict=True)]
 
 
@@ -141,30 +145,3 @@ def _not_negative(value: float) -> float:
 
 def _cell(row: Row, column: Column) -> object:
     return row.cells[column.index] if column.index < len(row.cells) else None
-
-
-def _unique_ids(rows: list[Row], column: Column | None, warnings: list[str]) -> list[str]:
-    """An id must be unique. Names and labels need not be, so their repeats are numbered."""
-    names = [cells.text(_cell(row, column)) if column else "" for row in rows]
-    counts = Counter(filter(None, names))
-    repeated = [name for name, count in counts.items() if count > 1]
-    if repeated and column and column.heading.lower().endswith("id"):
-        first, second, *_ = (r.place for r, n in zip(rows, names, strict=True) if n == repeated[0])
-        raise InputError(
-            f"duplicate id {repeated[0]!r} in {first} and {second}, column {column.heading!r}: "
-            "rename one, or number the sensors instead with --id-column none"
-        )
-    if repeated:
-        warnings.append(f"sensors that share a name are numbered, as in '{repeated[0]} (2)'")
-    taken, seen, ids = set(counts), Counter[str](), []
-    for number, name in enumerate(names, start=1):
-        stem = unique = name or f"s{number}"
-        seen[stem] += 1
-        if not name or seen[stem] > 1:
-            while unique in taken:
-                seen[stem] = max(seen[stem], 2)
-                unique = f"{stem} ({seen[stem]})"
-                seen[stem] += unique in taken
-        taken.add(unique)
-        ids.append(unique)
-    return ids

@@ -102,11 +102,13 @@ def read_field(
         origin = _frame(positions, ends, origin, file.warnings)
         positions = np.column_stack(origin.to_local(*positions.T))
         ends = {name: end and _local(origin, end) for name, end in ends.items()}
-    elif globe.look_like_degrees(positions):
+    elif globe.look_like_degrees(positions, width=2.0):
         file.warnings.append(
             "x and y were read as metres, but look like degrees; if they are, pass "
             f"--lon-column {found['x'].heading} --lat-column {found['y'].heading}"
         )
+    if not entries:
+        file.warnings.append("it has no sensors")
     radius = own.get("radius") if radius is None else radius
     return Field(
         _sensors(entries, positions, radius, table.notes),

@@ -63,9 +63,9 @@ def check_near(name: str, point: tuple[float, float], sensors: Floats) -> None:
         )
 
 
-def look_like_degrees(positions: Floats) -> bool:
-    """As metres, such a field would be under two metres wide, yet far from (0, 0)."""
-    if len(positions) < 2 or not 0 < np.ptp(positions, axis=0).max() < 2:
+def look_like_degrees(positions: Floats, width: float) -> bool:
+    """Tell whether, as metres, these would be narrower than `width` and yet far from (0, 0)."""
+    if len(positions) < 2 or not 0 < np.ptp(positions, axis=0).max() < width:
         return False
     reach = np.abs(positions).max(axis=0)
     return bool(reach[0] <= 180 and reach[1] <= 90 and reach.max() > 5 and (positions % 0.5).any())

@@ -54,7 +54,7 @@ def outcomes(plan: Plan) -> list[Outcome]:
 
 
 def statuses(plan: Plan) -> list[str]:
-    """A missed sensor is out of reach if no plan could collect it, and otherwise was left out."""
+    """A missed sensor is out of reach if provably no plan collects it, or else was left out."""
     from cedop_planner.solvers.reach import out_of_reach
 
     arrived = np.isfinite(plan.arrivals)

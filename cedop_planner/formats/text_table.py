@@ -16,7 +16,8 @@ _SEPARATORS = ("\t", ";", ",", "|", " ")
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _COMMENT = re.compile(r" *(?:#|//)[#/]*(?!N/A|[A-Z/0]+[!?]) *")
 _TRAILING_COMMENT = re.compile(r"\s#\s.*")
-_SPACED_CELL = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
+# A unit in brackets belongs to the heading before it.
+_SPACED_CELL = re.compile(r'"([^"]*)"(?!\S)|(\S+(?: [(\[]\w{1,9}[)\]](?!\S))?)')
 _LONGEST_CELL = 10_000_000
 # A spreadsheet may export all of its million rows, most of them empty.
 _MOST_LINES = 2_200_000
@@ -38,6 +39,8 @@ def text_table(text: str, named: Mapping[str, str]) -> Table:
     table = grid_table(_rows(text, separator), named)
     table.mark = ",." if separator == ";" else None
     _check_widths(table, separator)
+    if '"' in text:
+        _note_swallowed_rows(table, separator)
     return table
 
 
@@ -109,6 +112,15 @@ def _check_widths(table: Table, separator: str) -> None:
             raise InputError(
                 f"{row.place} has {len(row.cells)} cells, and the header has {width}: {cure}"
             )
+
+
+def _note_swallowed_rows(table: Table, separator: str) -> None:
+    """Two stray quotes make one cell of all the rows between them."""
+    for row in table.rows:
+        inner = (line for cell in row.cells for line in str(cell).split("\n")[1:])
+        if any(line.count(separator) == len(table.header) - 1 for line in inner):
+            table.notes.append(f"a quoted cell in {row.place} spans what look like rows: check it")
+            return
 
 
 def _classic_table(text: str) -> Table | None:

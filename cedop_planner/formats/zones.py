@@ -188,7 +188,7 @@ def _check_placement(airspace: Airspace, frame: Origin | None) -> None:
         [[(zone.x, zone.y)] if isinstance(zone, Circle) else zone.shell for zone in zones]
     )
     if frame is None:
-        if globe.look_like_degrees(points):
+        if globe.look_like_degrees(points, width=0.2):
             raise InputError(
                 "its coordinates look like degrees, and the field is in metres: give the zones "
                 "in metres too, or as KML with --origin LAT,LON"

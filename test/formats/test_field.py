@@ -175,3 +175,9 @@ def test_the_real_csv_and_geojson_of_one_network_agree():
     fields = [read_field(shared(f"fields/ttn_zurich_gateways.{s}")) for s in ("csv", "geojson")]
     assert len(fields[0].sensors) == 134
     assert fields[0].sensors == fields[1].sensors
+
+
+def test_the_points_of_one_feature_may_share_its_id(tmp_path):
+    geometry = {"type": "MultiPoint", "coordinates": [[8.5, 47.3], [8.6, 47.3]]}
+    field = read_field(geojson(tmp_path, {"type": "Feature", "id": 4, "geometry": geometry}))
+    assert [s.id for s in field.sensors] == ["4", "4 (2)"]

@@ -135,3 +135,18 @@ def test_a_classic_file_brings_its_start_goal_and_budget(tmp_path):
     assert (field.start, field.goal, field.budget) == ((0, -7), (1.5, 0), 40)
     assert [(s.id, s.x, s.reward, s.radius) for s in field.sensors] == [("s1", 3.25, 10, 2)]
     assert read_field(path, start=(5, 6)).start == (5, 6)
+
+
+def test_an_id_of_something_else_may_repeat(tmp_path):
+    path = written(tmp_path, "f.csv", "farm_id,x,y\n4,1,1\n4,5,1\n")
+    assert [s.id for s in read_field(path).sensors] == ["4", "4 (2)"]
+
+
+def test_spaced_headings_may_have_units(tmp_path):
+    (sensor,) = read_field(written(tmp_path, "f.txt", "x (km) y [m]\n1,5 2\n")).sensors
+    assert (sensor.x, sensor.y) == (1500, 2)
+
+
+def test_rows_between_stray_quotes_are_pointed_out(tmp_path):
+    path = written(tmp_path, "f.csv", 'x,y,note\n1,2,"old\n3,4,\n5,6,pipe 2"\n')
+    assert "row 2" in read_field(path).notes[0]

@@ -86,3 +86,8 @@ def test_the_zones_of_a_written_map_read_back(tmp_path, suffix):
     airspace = read_airspace(tmp_path / f"map.{suffix}", origin=ZURICH, clearance=5)
     points = np.random.default_rng(0).uniform(-300, 600, (300, 2))
     assert airspace.margins(points) == pytest.approx(plan.problem.airspace.margins(points), abs=0.2)
+
+
+def test_a_small_zone_in_metres_is_not_taken_for_degrees(tmp_path):
+    ring = [[5.2, 5.2], [6.1, 5.2], [6.1, 6.3]]
+    assert read_airspace(shape(tmp_path, "Polygon", [ring])).keep_out == (Polygon(ring),)

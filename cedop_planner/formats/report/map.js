@@ -80,7 +80,9 @@ class FlightMap {
       const inside = (value, axis) => value > -reach - 9 && value < this.size[axis] + reach + 9;
       if (at.every(inside)) shown.push({ dot, at, reach });
     }
-    const size = Math.min(5.5, Math.max(1.3, height / 9 / Math.sqrt(shown.length)));
+    const roomy = Math.min(width, height) / 12 / Math.sqrt(shown.length);
+    const withinDisc = Math.max(3, 0.45 * (shown[0]?.reach || Infinity));
+    const size = Math.max(1.7, Math.min(5.5, roomy, withinDisc));
     const [taken, missed] = [true, false].map((is) => shown.filter((s) => !!s.dot.order === is));
     this.drawDiscs(pen, missed, colours.missed_disc, colours.missed_disc_edge);
     this.drawDiscs(pen, taken, colours.disc, colours.disc_edge);
@@ -89,7 +91,8 @@ class FlightMap {
       const style = { fill: "white", stroke: dot.colour, width: 0.36 * size };
       paint(pen, style, () => pen.arc(...at, 0.75 * size, 0, 7));
     }
-    this.drawPath(pen, Math.max(1.2, size / 2.7));
+    if (shown.length <= 80) this.drawNames(pen, shown);
+    this.drawPath(pen, Math.max(1.4, size / 2.7));
     for (const { dot, at } of taken) {
       const style = { fill: dot.colour, stroke: "white", width: 0.15 * size };
       paint(pen, style, () => pen.arc(...at, 1.1 * size, 0, 7));
@@ -97,7 +100,6 @@ class FlightMap {
     for (const { at } of shown.filter(({ dot }) => dot.required)) {
       paint(pen, { stroke: colours.ink, width: 1.4 }, () => corners(pen, at, 1.5 * size + 4, 4, 0));
     }
-    if (shown.length <= 80) this.drawNames(pen, shown);
     this.drawMarks(pen);
     this.drawScaleAndWind(pen, width, height);
   }
