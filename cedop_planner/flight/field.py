@@ -10,6 +10,8 @@ from cedop_planner.model.problem import Sensor, check_sensors
 # No real track passes exactly over a point, so a sensor without a radius counts within this.
 _OVERHEAD = 1.0
 _NO_RADIUS = 1e-6
+# Plans graze their discs, and a chord between two samples of such an arc falls just outside.
+_GRAZE = 1.005
 
 
 class Field:
@@ -26,7 +28,7 @@ class Field:
         self.required = [sensor for sensor in self.sensors if sensor.required]
         self._positions = np.array([complex(s.x, s.y) for s in self.sensors], complex)
         radii = np.array([sensor.radius for sensor in self.sensors], float)
-        self._radii = np.where(radii < _NO_RADIUS, _OVERHEAD, radii)
+        self._radii = np.where(radii < _NO_RADIUS, _OVERHEAD, _GRAZE * radii)
 
     def same_as(self, other: "Field | None") -> bool:
         """The order of the sensors does not matter."""

@@ -8,6 +8,7 @@ from statistics import median
 from cedop_planner.flight import triggers
 from cedop_planner.flight.errors import check_flyable_wind
 from cedop_planner.flight.field import Field
+from cedop_planner.flight.jumps import JumpGuard, Sample
 from cedop_planner.flight.memory import Memory
 from cedop_planner.flight.navigation import Fix
 from cedop_planner.flight.settings import Settings
@@ -44,7 +45,7 @@ class Intake:
         wall: Callable[[], float] | None,
     ) -> None:
         self._log = log
-        self._reader = ChargeReader()
+        self._reader, self._jumps = ChargeReader(), JumpGuard()
         self._memory = Memory(settings.state_file, log)
         self._situation, before = self._memory.recall(lambda: Situation(settings, frame, wall))
         #: Changes whenever the field, the zones, the plan or what is collected does.
@@ -138,14 +139,8 @@ class Intake:
             return
         situation.unusable.pop("odom", None)
         situation.refused.pop("odom", None)
-        navigation, vehicle = situation.navigation, situation.settings.vehicle
-        if navigation.is_out_of_order(when):
-            return
-        fix, before = navigation.update(when, odometry, vehicle, situation.wind)
-        self._follow(fix, before)
-        if situation.field and not situation.settings.confirm_collection:
-            begin = before if before and self._flew_straight(before, fix) else fix
-            self._collect(situation.field.passed(begin.position, fix.position))
+        if not situation.navigation.is_out_of_order(when):
+            self._believe(self._jumps.admit((when, odometry), situation.navigation.joinable))
 
     def set_on_path(self, on_path: bool) -> None:
         """Whether a mission is following the plan, rather than climbing, holding or landing."""
@@ -162,6 +157,7 @@ class Intake:
     def reset_collected(self) -> None:
         """Forget what was collected. On the ground that begins a new flight, with a new budget."""
         situation = self._situation
+        self._believe(self._jumps.overdue(at_once=True))
         situation.collected.clear()
         if not situation.navigation.flying:
             situation.budget_from = situation.standing_from = situation.spent
@@ -175,6 +171,7 @@ class Intake:
     def _tick(self, now: float) -> None:
         if self._situation.clock.advance(now):
             self._situation.navigation.interrupt()
+            self._jumps.clear()
             self._log(Level.WARN, "the clock jumped: keeping the plan and the collected sensors")
 
     def _time_of(self, stamp: float, now: float) -> float | None:
@@ -202,6 +199,16 @@ class Intake:
             situation.apply_radius()
         if names:
             self._changed("the parameters changed")
+
+    def _believe(self, samples: Iterable[Sample]) -> None:
+        situation = self._situation
+        for when, odometry in samples:
+            vehicle = situation.settings.vehicle
+            fix, before = situation.navigation.update(when, odometry, vehicle, situation.wind)
+            self._follow(fix, before)
+            if situation.field and not situation.settings.confirm_collection:
+                begin = before if before and self._flew_straight(before, fix) else fix
+                self._collect(situation.field.passed(begin.position, fix.position))
 
     def _follow(self, fix: Fix, before: Fix | None) -> None:
         situation, stray_distance = self._situation, self._situation.settings.stray_distance

@@ -73,14 +73,19 @@ class Navigation:
         self._joined = False
         self._recent.clear()
 
+    @property
+    def joinable(self) -> Fix | None:
+        """The fix that the next one will follow on from."""
+        return self.fix if self._joined else None
+
     def is_out_of_order(self, time: float) -> bool:
-        return self._joined and self.fix is not None and time < self.fix.time
+        return self.joinable is not None and time < self.joinable.time
 
     def update(
         self, time: float, odometry: Odometry, vehicle: Vehicle, wind: Wind
     ) -> tuple[Fix, Fix | None]:
         """Take a sample that has a position. Return it, and the one that it follows on from."""
-        before = self.fix if self._joined else None
+        before = self.joinable
         x, y, z = odometry.position
         position = complex(x, y)
         if not math.isfinite(z):
@@ -96,7 +101,7 @@ class Navigation:
         if before is None:
             self._stride_from, self._drift = position, 0j
         else:
-            self._count(fix, time - before.time, min(was_spending, self.spending), wind)
+            self._count(fix, max(time - before.time, 0.0), min(was_spending, self.spending), wind)
         self._remember(fix)
         return fix, before
 

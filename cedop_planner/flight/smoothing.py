@@ -18,6 +18,8 @@ class Smoothed:
         self._window, self._step = window, step
         self._readings: deque[tuple[float, float]] = deque(maxlen=_MOST_READINGS)
         self._median = 0.0
+        #: The standard error of the steady value.
+        self.error = 0.0
 
     def __bool__(self) -> bool:
         return bool(self._readings)
@@ -29,11 +31,12 @@ class Smoothed:
         readings.append((time, value))
         while readings[0][0] < time - self._window:
             readings.popleft()
-        # A lone reading far from the others must not drag the median of a short window along.
-        if len(readings) != 2 or abs(value - readings[0][1]) <= self._step:
-            self._median = median(value for _, value in readings)
-        else:
-            self._median = readings[0][1]
+        values = [value for _, value in readings]
+        # A lone reading far from the other must not drag the median of two along.
+        is_wild = len(values) == 2 and abs(value - values[0]) > self._step
+        self._median = middle = values[0] if is_wild else median(values)
+        deviation = min(median([abs(value - middle) for value in values]), self._step / 3)
+        self.error = 0.0 if is_wild else _ERROR_OF_MEDIAN * deviation / math.sqrt(len(values))
 
     def clear(self) -> None:
         self._readings.clear()
@@ -54,12 +57,6 @@ class Smoothed:
     def prompt(self) -> float:
         """The value to plan for, which follows a step at its first reading."""
         return self.latest if self._stepped else self._median
-
-    @property
-    def error(self) -> float:
-        """The standard error of the steady value."""
-        deviation = median(abs(value - self._median) for _, value in self._readings)
-        return _ERROR_OF_MEDIAN * min(deviation, self._step / 3) / math.sqrt(len(self._readings))
 
     @property
     def _stepped(self) -> bool:

@@ -46,6 +46,7 @@ class Supervisor(Intake, Readings):
         """Return why an automatic replan should begin now, if one should."""
         self._tick(now)
         situation = self._situation
+        self._believe(self._jumps.overdue())
         self._memory.save_progress(situation)
         self._concerns()
         self._reasons = self._triggers.reasons(situation)
@@ -59,6 +60,7 @@ class Supervisor(Intake, Readings):
     def begin(self, request: Request | None, now: float) -> Job:
         """Return the job for a request, or with None, for an automatic replan."""
         self._tick(now)
+        self._believe(self._jumps.overdue(at_once=True))
         self._begun += 1
         reasons = [] if request else self._reasons or ["asked to"]
         job = Job(self._begun, tuple(reasons))

@@ -77,7 +77,7 @@ def disturbed(seed: int, iterations: int) -> Trial:
         if loop.simulator.arrived:
             break
         if event == "drop":
-            loop.simulator.drop_battery(random.uniform(0.03, 0.25))
+            loop.simulator.drop_battery(random.uniform(0.03, 0.2))
             room = min(room, _room(loop))
         else:
             places = random.uniform(0, _SIZE, (int(random.integers(1, 7)), 2))

@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+from support.supervised import GRID, Rig
+
+from cedop_planner import Airspace, Circle, Wind
+from cedop_planner.sim.closed_loop import ClosedLoop
+from cedop_planner.sim.trials import disturbed, undisturbed, windy
+
+ITERATIONS = 40
+# The last is a multicopter.
+SEEDS = [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_an_undisturbed_mission_collects_its_plan_without_replanning(seed):
+    trial = undisturbed(seed, ITERATIONS)
+    assert trial.kept_reserve
+    assert trial.share_collected >= 0.98
+    assert len(trial.loop.plans) == 1
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_disturbed_mission_keeps_its_reserve_if_it_can(seed):
+    trial = disturbed(seed, ITERATIONS)
+    assert trial.loop.simulator.arrived
+    assert trial.kept_reserve if trial.room >= 0 else trial.loop.plans[-1].over_budget
+    assert 1 < len(trial.loop.plans) <= 5
+    assert trial.farthest_off_path < 5
+
+
+def test_a_mission_is_repeatable():
+    assert disturbed(5, ITERATIONS).loop.track == disturbed(5, ITERATIONS).loop.track
+
+
+@pytest.mark.parametrize("seed", SEEDS[2:])
+def test_in_wind_the_energy_is_as_predicted_only_if_the_plan_knows_of_it(seed):
+    knowing = windy(seed, ITERATIONS, knows_wind=True, replans=False)
+    assert knowing.energy_ratio == pytest.approx(1, abs=0.03)
+    assert knowing.kept_reserve
+    assert windy(seed, ITERATIONS, knows_wind=False, replans=False).energy_ratio > 1.03
+
+
+def test_a_zone_and_a_wind_that_appear_in_flight_are_both_respected():
+    settings = Rig(budget=3000, clearance=10, budget_margin=0.02).planner.settings
+    loop = ClosedLoop(settings, GRID)
+    loop.fly(20)
+    x, y, _ = loop.plans[0].path.pose_at(600)
+    loop.supervisor.set_airspace(Airspace([Circle(x, y, 70)]))
+    loop.fly(20)
+    loop.model.wind = Wind(-4, 0)
+    loop.supervisor.set_wind(-4, 0, 0, loop.now)
+    loop.fly()
+    assert loop.simulator.arrived
+    assert np.hypot(*(np.array(loop.track) - (x, y)).T).min() > 70
+    assert loop.model.flight_time * 15 <= 3000
