@@ -132,6 +132,7 @@ enter_environment() {
   local messages
   update venv
   export VIRTUAL_ENV=$venv
+  unset PYTHONDONTWRITEBYTECODE  # Many containers set it, which slows every start.
   prepend PATH "$venv/bin"
   if [[ $_CEDOP_ROS == wheels ]]; then
     prepend AMENT_PREFIX_PATH "$venv"

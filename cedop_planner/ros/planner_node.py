@@ -1,6 +1,7 @@
 """The planner node. It converts, schedules and publishes; the supervisor decides."""
 
 import os
+import sys
 from typing import Any
 
 from rclpy.node import Node
@@ -140,4 +141,6 @@ def _checked(values: dict[str, Any]) -> Settings:
 
 
 def main() -> None:
+    # Callbacks give up the GIL at every call into ROS, and by default wait 5 ms to get it back.
+    sys.setswitchinterval(0.0005)
     spin(PlannerNode)

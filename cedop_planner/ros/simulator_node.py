@@ -61,7 +61,7 @@ class SimulatorNode(Node):
         self._ticked, self._slow_telemetry_due = time.monotonic(), 0.0
         self._odometry = self.create_publisher(Odometry, "odom", 10)
         self._battery = self.create_publisher(BatteryState, "battery_state", 10)
-        self._wind = self.create_publisher(TwistWithCovarianceStamped, "wind", 10)
+        self._wind = self.create_publisher(TwistWithCovarianceStamped, "wind", LATCHED)
         self._time = self.create_publisher(Clock, "/clock", 10) if self._keeps_time else None
         self.create_subscription(FlightPlan, "flight_plan", self._receive, LATCHED)
         self.create_service(Trigger, "start", self._start)

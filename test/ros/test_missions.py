@@ -15,6 +15,7 @@ from support.planner_node import Planner, scattered, sensor
 from cedop_planner.ros.conversions import plan_from_message
 
 RESERVE = 0.2
+SPEED = 20
 GOAL = (600.0, 0.0)
 #: 1.8 km above the reserve, which is about half of what the field needs.
 AIRCRAFT = {
@@ -29,7 +30,8 @@ AIRCRAFT = {
     "goal": GOAL,
     "iterations": 30,
     "use_sim_time": True,
-    "sim.speed": 15,
+    "telemetry_timeout": 60,
+    "sim.speed": SPEED,
     "sim.auto_start": False,
 }
 FIELD = scattered(30, seed=1, size=700)
@@ -42,8 +44,8 @@ class Mission:
         self.odometry = ros.listen(Odometry, "odom", 100)
         self.battery = ros.listen(BatteryState, "battery_state", 100)
         self.collected = ros.listen(CollectedSensors, "collected")
-        self.planner.plan_for(FIELD)
-        ros.wait_until(lambda: self.odometry)
+        self.planner.publish(FIELD)
+        ros.wait_until(lambda: self.odometry and self.planner.plans)
         response = self.planner.replan()
         self.first = self.planner.plan_where(lambda plan: plan == response.plan)
         ros.call(Trigger, "start")
@@ -59,7 +61,7 @@ class Mission:
         count = len(self.planner.plans)
         act()
         self.ros.wait_until(lambda: len(self.planner.plans) > count, "a replan")
-        assert self.ros.set_parameters("cedop_simulator", {"sim.speed": 15}).successful
+        assert self.ros.set_parameters("cedop_simulator", {"sim.speed": SPEED}).successful
 
     def set_charge(self, charge):
         self.disturb(lambda: self.ros.set_parameters("cedop_simulator", {"sim.charge": charge}))

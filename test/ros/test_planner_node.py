@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from pathlib import Path as FilePath
 
 import pytest
 from cedop_msgs.msg import ErrorCode, FlightPlan, SensorArray
@@ -132,14 +133,17 @@ def test_bad_input_is_named_and_leaves_the_last_good_plan(ros):
     assert len(planner.plans) == len(planner.paths) == 1
 
 
-def test_every_parameter_is_described(ros):
-    Planner(ros)
+def test_every_parameter_is_described_and_documented(ros):
+    process = Planner(ros).process
     names = ros.call(ListParameters, f"{NODE}/list_parameters").result.names
     own = [name for name in names if name not in ("use_sim_time", "start_type_description_service")]
     described = ros.call(DescribeParameters, f"{NODE}/describe_parameters", names=own).descriptors
     assert len(described) > 20 and all(descriptor.description for descriptor in described)
     (limits,) = described[own.index("battery.reserve")].floating_point_range
     assert (limits.from_value, limits.to_value) == (0, 1)
+    assert process.interrupt() == 0  # While it is still loading the solver.
+    manual = (FilePath(__file__).parents[2] / "docs" / "ros.md").read_text()
+    assert not [name for name in own if f"`{name}`" not in manual and "mission." not in name]
 
 
 @pytest.mark.parametrize(
