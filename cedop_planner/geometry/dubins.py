@@ -7,7 +7,7 @@ import numpy as np
 from cedop_planner.geometry.arctangent import double_atan2
 from cedop_planner.geometry.path import Path, Pose
 from cedop_planner.geometry.segments import CURVATURE, HEADING, LENGTH, Floats, X, Y
-from cedop_planner.jit.compiler import kernel, load_kernels, step
+from cedop_planner.jit.compiler import kernel, step
 from cedop_planner.jit.struct import DoubleTable
 
 # x, y, heading, and the heading's cosine and sine.
@@ -32,7 +32,6 @@ LEG_ROWS, LEG_COLUMNS = 4, 7
 
 def dubins_path(start: Pose, goal: Pose, turn_radius: float) -> Path:
     """Return the shortest path between two poses. With a turn radius of 0 it is straight."""
-    load_kernels(__name__)
     leg = np.empty((LEG_ROWS, LEG_COLUMNS))
     begin = facing(0.0, 0.0, float(start[2]))
     end = facing(float(goal[0] - start[0]), float(goal[1] - start[1]), float(goal[2]))

@@ -32,7 +32,7 @@ IndexTable = Annotated[NDArray[Any], types.int32[:, ::1]]
 Shorts = Annotated[NDArray[Any], types.uint16[::1]]
 ShortTable = Annotated[NDArray[Any], types.uint16[:, ::1]]
 
-_SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
+_SCALARS = {float: types.float64, int: types.int64, bool: types.boolean, type(None): types.none}
 # Every field has room for an address and two dimensions.
 _FIELD_WORDS = 3
 

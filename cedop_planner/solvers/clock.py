@@ -22,11 +22,10 @@ class Clock:
     def seconds(self) -> float:
         return time.monotonic() - self._began
 
-    @property
-    def is_out(self) -> bool:
+    def is_out(self, grace: float = 0.0) -> bool:
         if self.cancelled or self.time_limit is None:
             return self.cancelled
-        return self.seconds >= self._searching
+        return self.seconds >= self._searching + grace
 
     def fraction(self, iterations: float) -> float:
         """Return how much of the limit is spent, after this many iterations."""

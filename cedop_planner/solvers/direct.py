@@ -34,7 +34,8 @@ def check_ends(problem: Problem) -> None:
 def direct_tour(scene: Scene) -> Tour:
     """The result depends on neither seed nor budget, so the budget that it needs is repeatable."""
     sky = scene.new_sky()
-    tours = [Flight(sky, scene.discs, np.array(ends)).tour for ends in _single_legs(scene)]
+    legs = single_legs(scene.start, scene.goal, scene.turn_radius)
+    tours = [Flight(sky, scene.discs, np.array(ends)).tour for ends in legs]
     best = min(tours, key=lambda tour: tour.cost)
     if sky.is_plain:
         return best
@@ -60,17 +61,16 @@ def _open_air_cost(scene: Scene, tour: Tour) -> float:
     return math.hypot(*scene.goal[:2]) * scene.air.rates.min()
 
 
-def _single_legs(scene: Scene) -> Iterator[tuple[State, State]]:
+def single_legs(start: State, goal: State, turn_radius: float) -> Iterator[tuple[State, State]]:
     """Yield the pairs of headings among which the shortest Dubins path must be."""
-    start, goal = scene.start, scene.goal
     if math.isnan(start[2]) and math.isnan(goal[2]):
-        bearing = math.atan2(goal[1], goal[0])
+        bearing = math.atan2(goal[1] - start[1], goal[0] - start[0])
         yield facing(*start[:2], bearing), facing(*goal[:2], bearing)
     elif math.isnan(goal[2]):
-        for heading in _arrivals(start, goal, scene.turn_radius):
+        for heading in _arrivals(start, goal, turn_radius):
             yield start, facing(*goal[:2], heading)
     elif math.isnan(start[2]):
-        for heading in _arrivals(facing(*goal[:2], goal[2] + math.pi), start, scene.turn_radius):
+        for heading in _arrivals(facing(*goal[:2], goal[2] + math.pi), start, turn_radius):
             yield facing(*start[:2], heading + math.pi), goal
     else:
         yield start, goal

@@ -1,5 +1,6 @@
 """The course of a solve: the direct path, the starting tours, the search and the final check."""
 
+import contextlib
 import math
 from collections.abc import Iterator
 
@@ -14,16 +15,21 @@ from cedop_planner.model.values import rounded_up
 from cedop_planner.solvers.clock import Clock
 from cedop_planner.solvers.core.tour import Flight
 from cedop_planner.solvers.direct import check_ends, direct_tour
+from cedop_planner.solvers.duty import Duty
 from cedop_planner.solvers.hybrid import run_hybrid
 from cedop_planner.solvers.options import Options
 from cedop_planner.solvers.reach import beyond_budget
+from cedop_planner.solvers.resume import Remains
 from cedop_planner.solvers.scene import Scene
 from cedop_planner.solvers.som import run_som
 from cedop_planner.solvers.team import Team
+from cedop_planner.solvers.vns import run_vns
 from cedop_planner.solvers.worker import Worker
 
 # The seconds that the final check takes: for any plan, and for each sensor.
 _CHECK_SECONDS, _CHECK_SECONDS_A_SENSOR = 0.002, 6e-6
+# A plan a moment late is better than none, so required sensors get these seconds past the limit.
+_REQUIRED_GRACE = 0.03
 
 
 def run(problem: Problem, options: Options) -> Plan:
@@ -41,12 +47,17 @@ def run(problem: Problem, options: Options) -> Plan:
         )
     workers = [Worker(scene, clock, direct, options.seed, n) for n in range(options.threads)]
     team = Team(workers, options.on_progress, options.cancel)
-    if scene.discs.count:
-        if options.solver == "hybrid":
-            run_hybrid(team)
-        else:
-            team.run(map(run_som, workers))
+    kept = _still_valid(problem, options.initial)
+    earlier = _start_from(team, options.initial)
+    if (scene.out_of_bounds & problem.required).any() or not scene.has_required(team.leader.best):
+        _meet_requirements(team)
+    if scene.discs.count and options.solver == "hybrid":
+        run_hybrid(team, earlier)
+    elif scene.discs.count:
+        team.run(map({"som": run_som, "vns": run_vns}[options.solver], workers))
     plan = _first_valid(problem, _paths(team))
+    if kept and (kept.reward, -kept.air_distance) > (plan.reward, -plan.air_distance):
+        plan = kept
     iterations = math.ceil(min(workers[0].iterations, options.iterations or math.inf))
     vars(plan).update(solver=options.solver, seed=options.seed, iterations=iterations)
     vars(plan).update(solve_seconds=clock.seconds)
@@ -60,6 +71,31 @@ def run_direct(problem: Problem) -> Plan:
     path = Flight(scene.new_sky(), scene.discs, direct_tour(scene).states).path(scene.shift)
     check_flyable(problem, path)
     return Plan(problem, path, solver="direct", solve_seconds=clock.seconds)
+
+
+def _still_valid(problem: Problem, path: Path | None) -> Plan | None:
+    with contextlib.suppress(InvalidPlanError):
+        return path and _first_valid(problem, iter([path]))
+    return None
+
+
+def _start_from(team: Team, path: Path | None) -> Path | None:
+    """Give the team what is left of a path. Returns the path as the scene measures it."""
+    if path is None or not team.scene.discs.count:
+        return None
+    remains = Remains(team.workers[0], path)
+    team.workers[0].offer(remains.best_tour())
+    team.share_best()
+    return remains.path
+
+
+def _meet_requirements(team: Team) -> None:
+    first = team.workers[0]
+    duty = Duty(first)
+    team.run([duty.search()], grace=_REQUIRED_GRACE)
+    if not team.scene.has_required(first.best) or duty.is_hopeless:
+        raise duty.failure()
+    team.share_best()
 
 
 def _paths(team: Team) -> Iterator[Path]:

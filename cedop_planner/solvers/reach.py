@@ -13,9 +13,14 @@ _RIM_SAMPLES = 64
 
 def out_of_reach(problem: Problem) -> NDArray[np.bool_]:
     """Mark the sensors that even straight flight would not reach, or that lie deep in a zone."""
+    depth = -problem.airspace.margins(problem.positions)
+    return beyond_budget(problem) | (depth > problem.planned_radii + problem.tolerance)
+
+
+def beyond_budget(problem: Problem) -> NDArray[np.bool_]:
     radii = problem.planned_radii + problem.tolerance
-    too_far = beyond_budget(problem)
     through_centre = _straight_flight(problem, problem.positions)
+    too_far = through_centre - _steepest(problem) * radii > problem.budget
     unsure = np.flatnonzero(~too_far & (through_centre > problem.budget))
     # Of a disc that the direct line misses, the best point is on the rim.
     angles = np.arange(_RIM_SAMPLES) * math.tau / _RIM_SAMPLES
@@ -24,15 +29,7 @@ def out_of_reach(problem: Problem) -> NDArray[np.bool_]:
     between_samples = _steepest(problem) * radii[unsure] * math.pi / _RIM_SAMPLES
     holds_start = np.hypot(*(problem.positions[unsure] - problem.start).T) <= radii[unsure]
     too_far[unsure] = (through_rim - between_samples > problem.budget) & ~holds_start
-    if problem.airspace:
-        too_far |= problem.airspace.margins(problem.positions) < -radii
     return too_far
-
-
-def beyond_budget(problem: Problem) -> NDArray[np.bool_]:
-    """Mark, quickly, most of the sensors that are too far."""
-    saved = _steepest(problem) * (problem.planned_radii + problem.tolerance)
-    return _straight_flight(problem, problem.positions) - saved > problem.budget
 
 
 def _steepest(problem: Problem) -> float:

@@ -14,8 +14,10 @@ from cedop_planner.solvers.core.air import Air
 from cedop_planner.solvers.core.discs import Discs, block_order
 from cedop_planner.solvers.core.legs import Sky
 from cedop_planner.solvers.core.polish import ANYWHERE, PINNED
-from cedop_planner.solvers.core.tour import states_of
+from cedop_planner.solvers.core.tour import SAME_WEIGHT, Tour, states_of
 from cedop_planner.solvers.core.walls import Walls
+
+Mask = NDArray[np.bool_]
 
 # A search may use this much of the checker's tolerance on a sensor's radius, and no more.
 _RIM_TOLERANCE = 0.4
@@ -26,7 +28,7 @@ _WALL_SIDES, _ROADMAP_SIDES = (32, 256, 2048), 8
 class Scene:
     """The `chosen` sensors of a problem, less those that the start or the goal collects anyway."""
 
-    def __init__(self, problem: Problem, chosen: NDArray[np.bool_], budget: float) -> None:
+    def __init__(self, problem: Problem, chosen: Mask, budget: float) -> None:
         self.problem = problem
         self.shift: Floats = np.array(problem.start)
         self.turn_radius = problem.ground_turn_radius
@@ -35,9 +37,17 @@ class Scene:
         self.goal = self._end(x, y, problem.goal_heading)
 
         centres = problem.positions - self.shift
+        points = np.concatenate([centres[chosen], [(0.0, 0.0), (x, y)], *self._zone_corners()])
+        #: A length that the whole scene fits in, turns included.
+        self.size = float(np.ptp(points, axis=0).sum() + 8 * self.turn_radius + problem.tolerance)
+        room = 2 * (self.size + problem.airspace.clearance)
+        self._world = np.concatenate([points.min(axis=0) - room, points.max(axis=0) + room])
+
         reach = problem.planned_radii + _RIM_TOLERANCE * problem.tolerance
         at_end = (np.hypot(*centres.T) <= reach) | (np.hypot(*(centres - (x, y)).T) <= reach)
-        kept = np.flatnonzero(chosen & ~at_end)
+        #: The chosen sensors whose discs the allowed air does not touch.
+        self.out_of_bounds = self._out_of_bounds(centres, reach, chosen & ~at_end)
+        kept = np.flatnonzero(chosen & ~at_end & ~self.out_of_bounds)
         #: The sensor behind each disc.
         self.sensors = kept[block_order(centres[kept])]
         self.centres: Floats = centres[self.sensors]
@@ -45,13 +55,6 @@ class Scene:
         self._weigh(problem.rewards[self.sensors], problem.required[self.sensors])
         self.certain_reward = float(problem.rewards[at_end].sum())
         self.discs = Discs(self.centres, reach[self.sensors], self.weights)
-
-        corners = [self.centres, [(0.0, 0.0), (x, y)], *self._zone_corners()]
-        points = np.concatenate(corners)
-        #: A length that the whole scene fits in, turns included.
-        self.size = float(np.ptp(points, axis=0).sum() + 8 * self.turn_radius + problem.tolerance)
-        room = 2 * (self.size + problem.airspace.clearance)
-        self._world = np.concatenate([points.min(axis=0) - room, points.max(axis=0) + room])
 
         self.air = Air(problem.wind_ratio, problem.wind.heading)
         #: Air distance less this is cost.
@@ -64,8 +67,18 @@ class Scene:
     def new_sky(self) -> Sky:
         return Sky(self.turn_radius, self.air, self.walls)
 
+    def has_all(self, tour: Tour) -> bool:
+        return tour.weight >= self._total_weight * (1 - 1e-14) - SAME_WEIGHT
+
+    def has_required(self, tour: Tour) -> bool:
+        return tour.weight > self.duty_weight - self.duty / 2
+
+    def worth(self, weight: Any) -> Any:
+        """Return the part of a weight that is reward, not duty."""
+        return np.maximum(weight - self.duty * np.round(weight / self.duty), 0.0)
+
     def reward_of(self, weight: float) -> float:
-        return self.certain_reward + max(weight - self.duty_weight, 0.0) * self._reward_unit
+        return self.certain_reward + float(self.worth(weight)) * self._reward_unit
 
     def waypoint_discs(self, inner: Floats) -> Floats:
         """Add the start and the goal to the discs that bind a tour's waypoints."""
@@ -115,6 +128,16 @@ class Scene:
         margin = 3 * self.problem.tolerance
         return allowed_area(self.problem.airspace, self.shift, self._world, margin, sides, rough)
 
+    def _out_of_bounds(self, centres: Floats, reach: Floats, chosen: Mask) -> Mask:
+        if not self.problem.airspace or not chosen.any():
+            return np.zeros_like(chosen)
+        import shapely
+
+        outside = chosen & ~shapely.contains_xy(self.reachable_area, *centres.T)
+        depth = shapely.distance(shapely.points(centres[outside]), self.reachable_area)
+        outside[outside] = depth > reach[outside]
+        return outside
+
     def _wall_edges(self) -> Floats:
         if not self.problem.airspace:
             return np.empty((0, 4))
@@ -135,10 +158,11 @@ class Scene:
         """A free heading is NaN."""
         return facing(x, y, heading if heading is not None and self.turn_radius else math.nan)
 
-    def _weigh(self, rewards: Floats, required: NDArray[np.bool_]) -> None:
+    def _weigh(self, rewards: Floats, required: Mask) -> None:
         """Scale rewards to about 1, and make a required sensor outweigh all the others."""
         mean = rewards.mean() if rewards.any() else 1.0
-        self._reward_unit = 2.0 ** math.floor(math.log2(max(mean, 1e-300)))
+        self._reward_unit = 2.0 ** math.ceil(math.log2(max(mean, 1e-300)))
         self.duty = 4.0 * len(rewards) + 1e3
         self.duty_weight = self.duty * int(required.sum())
         self.weights: Floats = rewards / self._reward_unit + self.duty * required
+        self._total_weight = float(self.weights.sum())

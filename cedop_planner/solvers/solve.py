@@ -3,6 +3,8 @@
 import operator
 from collections.abc import Callable
 
+import numpy as np
+
 from cedop_planner.geometry.path import Path
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError, UnsupportedError
@@ -70,6 +72,8 @@ def solve(
         _whole("threads", threads, 1, MAX_THREADS),
     )
     path = initial.path if isinstance(initial, Plan) else initial
+    if path is not None and not np.isfinite(path.array).all():
+        raise InputError("the initial path is not finite: give a path from an earlier plan")
     warm_up()
     from cedop_planner.solvers.engine import run
 

@@ -28,14 +28,14 @@ class Team:
             leader = worker if worker.best.beats(leader.best) else leader
         return leader
 
-    def run(self, searches: Iterable[Search]) -> None:
+    def run(self, searches: Iterable[Search], grace: float = 0.0) -> None:
         """Run a search for each worker, until they end or the clock does."""
         own, *others = searches
         self._attend()
         with ThreadPoolExecutor(max(len(others), 1), "cedop-solver") as pool:
-            running = [pool.submit(self._drive, search, lambda: None) for search in others]
+            running = [pool.submit(self._drive, search, grace, lambda: None) for search in others]
             try:
-                self._drive(own, self._attend)
+                self._drive(own, grace, self._attend)
                 while wait(running, timeout=0.005).not_done:
                     self._attend()
             except BaseException:
@@ -49,11 +49,11 @@ class Team:
         for worker in self.workers:
             worker.offer(best)
 
-    def _drive(self, search: Search, attend: Callable[[], None]) -> None:
-        if not self.clock.is_out:
+    def _drive(self, search: Search, grace: float, attend: Callable[[], None]) -> None:
+        if not self.clock.is_out(grace):
             for _ in search:
                 attend()
-                if self.clock.is_out:
+                if self.clock.is_out(grace):
                     return
 
     def _attend(self) -> None:

@@ -13,6 +13,6 @@ def warm_up(on_compile: Callable[[str], object] | None = None) -> None:
     with _LOCK:
         for module in ("cedop_planner.solvers.engine", "scipy.spatial", "scipy.special", "shapely"):
             importlib.import_module(module)
-        from cedop_planner.jit.compiler import load_kernels
+        from cedop_planner.jit.kernels import load_kernels
 
-        load_kernels("cedop_planner", on_compile=on_compile and (lambda: on_compile(_NOTICE)))
+        load_kernels(on_compile=on_compile and (lambda: on_compile(_NOTICE)))

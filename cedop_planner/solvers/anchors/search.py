@@ -28,7 +28,7 @@ class AnchorSearch:
         flight = worker.fly(tour.states)
         self._tour, self._crossings = flight.tour, flight.crossings
         scene, annealer = self._scene, Annealer(worker.dice, np.array(_SHARES))
-        rewards = scene.weights % scene.duty
+        rewards = scene.worth(scene.weights)
         self._weight_unit = float(rewards.mean()) or 1.0
         collected = max(float(rewards[self._crossings > 0].sum()), self._weight_unit)
         self._rate = collected / max(tour.cost, 0.2 * min(scene.budget, scene.size))
@@ -47,7 +47,6 @@ class AnchorSearch:
     def cool(self, until: float, first_heat: float, last_heat: float) -> Search:
         """Anneal until this much of the limit is spent. Heats are parts of a sensor's weight."""
         worker, annealer, began = self._worker, self._annealer, self._worker.fraction
-        has_all = self._crossings.all()
         while worker.fraction < until:
             first, last = self._open()
             is_whole = last - first + 1 == len(self._tour.states)
@@ -62,8 +61,6 @@ class AnchorSearch:
                 annealer.penalty = min(max(penalty, 0.02 * self._rate), 30 * self._rate)
                 yield
             self._close(first, last)
-            if not has_all and self._crossings.all() and self._tour.cost <= self._scene.budget:
-                return
 
     def _open(self) -> tuple[int, int]:
         scene, annealer, tour = self._scene, self._annealer, self._tour

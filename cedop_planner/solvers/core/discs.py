@@ -91,7 +91,7 @@ def leg_box(leg: DoubleTable) -> Box:
     return box
 
 
-@step
+@kernel
 def mark_crossed(discs: Discs, leg: DoubleTable, words: Integers) -> int:
     """Set a bit for each disc that the leg passes through. Returns how many blocks were tested."""
     box, tested = leg_box(leg), 0

@@ -14,7 +14,7 @@ from cedop_planner.geometry.dubins import (
     shortest_word,
     write_word,
 )
-from cedop_planner.jit.compiler import step
+from cedop_planner.jit.compiler import kernel, step
 from cedop_planner.jit.struct import DoubleTable, Struct
 from cedop_planner.solvers.core.air import Air, exact_price
 from cedop_planner.solvers.core.walls import Walls, hits_wall
@@ -42,7 +42,7 @@ class Sky(Struct):
         self.words, self.leg = np.empty(WORDS_SHAPE), np.empty((LEG_ROWS, LEG_COLUMNS))
 
 
-@step
+@kernel
 def fly(sky: Sky, start: State, goal: State, leg: DoubleTable) -> float:
     """Write the shortest Dubins word that hits no wall. Returns its cost, or infinity if none."""
     measure_words(start, goal, sky.turn_radius, sky.words)

@@ -122,7 +122,7 @@ def _extend(sky: Sky, polish: Polish, waypoint: int) -> None:
         polish.came_from[waypoint, target] = best
 
 
-@step
+@kernel
 def measure_choices(
     sky: Sky, sources: DoubleTable, targets: DoubleTable, block: DoubleTable
 ) -> None:

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cedop_planner.geometry.dubins import State
+from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.solvers.core.polish import ANYWHERE
 from cedop_planner.solvers.core.roadmap import Roadmap
-from cedop_planner.solvers.core.tour import Tour
 from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, Nodes, merge_close
 from cedop_planner.solvers.sampled.pairs import Pairs
 from cedop_planner.solvers.sampled.route import Route
@@ -54,10 +54,9 @@ class Graph:
         order = np.empty(len(self.table), dtype=np.int64)
         return order[: read_order(self.route, order)]
 
-    def order_along(self, tour: Tour) -> Order:
-        """Return the nodes that a tour crosses, from the start to the goal."""
+    def order_along(self, path: Path) -> Order:
+        """Return the nodes that a path crosses, from the start to the goal."""
         sensors = self.table[FIRST_SENSOR:]
-        path = self._worker.fly(tour.states).path()
         reach = sensors[:, 2] + self._worker.scene.problem.tolerance
         entries = path.first_within(sensors[:, :2], reach)
         crossed = np.flatnonzero(np.isfinite(entries))

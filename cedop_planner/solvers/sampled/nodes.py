@@ -45,7 +45,7 @@ def neighbours(nodes: Nodes, node: int) -> IndexTable:
     return nodes.nearest[node]
 
 
-@step
+@kernel
 def _find_nearest(nodes: Nodes, node: int) -> None:
     discs, found, distances = nodes.discs, nodes.nearest[node], nodes.distances
     x, y, last = discs.x[node], discs.y[node], len(found) - 1

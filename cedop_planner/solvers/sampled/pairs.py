@@ -19,7 +19,7 @@ from cedop_planner.geometry.dubins_lengths import (
     single_lengths,
 )
 from cedop_planner.geometry.segments import Floats
-from cedop_planner.jit.compiler import step
+from cedop_planner.jit.compiler import kernel, step
 from cedop_planner.jit.lanes import SATURATED, relax, take_least
 from cedop_planner.jit.struct import (
     Doubles,
@@ -105,7 +105,7 @@ def sampled_state(pairs: Pairs, node: int, state: int) -> State:
     return x, y, samples[row + HEADING, state], cos, sin
 
 
-@step
+@kernel
 def advance(pairs: Pairs, source: int, costs: Shorts, target: int, result: Shorts) -> float:
     """Find the least cost of each state of `target`, given those of `source`.
 
@@ -129,7 +129,7 @@ def advance(pairs: Pairs, source: int, costs: Shorts, target: int, result: Short
     return pairs.base[pair] + least * pairs.unit if least < _BLOCKED_STEPS else pairs.blocked
 
 
-@step
+@kernel
 def find_pair(pairs: Pairs, source: int, target: int) -> int:
     """Return the number of a pair. Number 0 stands for any that is not to be flown."""
     if pairs.rows_used + len(pairs.followed) >= len(pairs.rows):
@@ -154,7 +154,7 @@ def find_pair(pairs: Pairs, source: int, target: int) -> int:
     return pair
 
 
-@step
+@kernel
 def reset_pair(pairs: Pairs, pair: int, low: int, high: int, hidden: bool) -> None:
     """Drop a pair's rows and set its base, by a way round the walls if it is `hidden`."""
     sky, discs, roadmap = pairs.sky, pairs.nodes.discs, pairs.roadmap
@@ -212,7 +212,7 @@ def _forget(pairs: Pairs) -> None:
     pairs.count, pairs.rows_used, pairs.ways_used = 1, 1, 0
 
 
-@step
+@kernel
 def _new_row(pairs: Pairs, pair: int, source: int, state: int, target: int) -> int:
     here = sampled_state(pairs, source, state)
     here = about_turn(here) if source == GOAL else here
@@ -234,7 +234,7 @@ def _new_row(pairs: Pairs, pair: int, source: int, state: int, target: int) -> i
     return row
 
 
-@step
+@kernel
 def _measure_row(
     pairs: Pairs, pair: int, here: State, target: int, base: float, is_open: bool
 ) -> int:

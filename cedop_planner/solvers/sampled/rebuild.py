@@ -107,7 +107,7 @@ def _crown(search: Rebuild) -> None:
         search.champion_weight, search.champion_length = route.weight, route.length
 
 
-@step
+@kernel
 def _change(search: Rebuild) -> None:
     pool, route, dice = search.pool, search.pool.route, search.pool.dice
     pool.size = pool.gap_count = 0
@@ -139,7 +139,7 @@ def _change(search: Rebuild) -> None:
     shed(pool, search.longest, spared)
 
 
-@step
+@kernel
 def _ruin(search: Rebuild, seed: int) -> None:
     """Remove a run of nodes through the seed, or those nearest to it."""
     pool, route, dice = search.pool, search.pool.route, search.pool.dice
@@ -192,7 +192,7 @@ def _reverse_near(search: Rebuild, node: int) -> None:
         _two_opt(search, node, other)
 
 
-@step
+@kernel
 def _untangle(search: Rebuild) -> None:
     """Apply the reversals that shorten the straight distances around the latest changes."""
     route, nodes = search.pool.route, search.pool.route.nodes

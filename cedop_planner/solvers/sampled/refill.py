@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cedop_planner.jit.compiler import step, view
+from cedop_planner.jit.compiler import kernel, step, view
 from cedop_planner.jit.struct import Doubles, Integers, Struct
 from cedop_planner.solvers.core.dice import Dice, below, uniform
 from cedop_planner.solvers.sampled.nodes import GOAL, START, neighbours
@@ -90,7 +90,7 @@ def offer_around(pool: Pool, node: int, count: int) -> None:
         offer(pool, int(other))
 
 
-@step
+@kernel
 def refill(pool: Pool, longest: float, price: float, growth: int) -> None:
     """Insert the pool's nodes, most weight a metre first, while they fit and pay this price.
 
@@ -138,7 +138,7 @@ def insert(pool: Pool, node: int, before: int) -> None:
     note_gap(pool, node)
 
 
-@step
+@kernel
 def best_place(pool: Pool, node: int) -> tuple[float, int]:
     """Price the places that straight distance favours. Returns the best cost and its place."""
     _find_places(pool, node)
@@ -151,7 +151,7 @@ def best_place(pool: Pool, node: int) -> tuple[float, int]:
     return least, best
 
 
-@step
+@kernel
 def shed(pool: Pool, longest: float, spared: int) -> None:
     """Remove the poorest of a few nodes, again and again, until the route is short enough."""
     route, beside = pool.route, START
@@ -191,7 +191,7 @@ def _drop(pool: Pool, slot: int) -> None:
     pool.priced_at[slot], pool.detour[slot] = pool.priced_at[last], pool.detour[last]
 
 
-@step
+@kernel
 def _find_places(pool: Pool, node: int) -> None:
     """Rank the legs beside the node's neighbours and the fresh gaps, or else all of them."""
     route, anchors, tried = pool.route, 0, 0

@@ -7,7 +7,7 @@ The costs from the goal are of states flown in reverse: state s + half is state 
 
 import numpy as np
 
-from cedop_planner.jit.compiler import step
+from cedop_planner.jit.compiler import kernel, step
 from cedop_planner.jit.lanes import LANES, SATURATED, least_sum, overwrite
 from cedop_planner.jit.struct import (
     DoubleTable,
@@ -104,7 +104,7 @@ def straight_detour(route: Route, node: int, before: int) -> float:
     return through - route.marks[before, SPAN]
 
 
-@step
+@kernel
 def insertion_cost(route: Route, node: int, before: int) -> float:
     """Return what a node adds after `before`, with every state chosen anew."""
     if route.is_straight:
@@ -116,7 +116,7 @@ def insertion_cost(route: Route, node: int, before: int) -> float:
     return cost - route.marks[after, ADDED] - _slack(route, after)
 
 
-@step
+@kernel
 def removal_saving(route: Route, node: int) -> float:
     before, after, costs = route.links[node, BEFORE], route.links[node, AFTER], route.costs
     through = route.marks[node, ADDED] + route.marks[after, ADDED]
@@ -128,7 +128,7 @@ def removal_saving(route: Route, node: int) -> float:
     return through + _slack(route, after) - past
 
 
-@step
+@kernel
 def link(route: Route, node: int, before: int) -> None:
     """Put a node on the route. The legs into and out of it are then to be settled."""
     links, marks, after = route.links, route.marks, route.links[before, AFTER]
@@ -142,7 +142,7 @@ def link(route: Route, node: int, before: int) -> None:
     route.weight += route.nodes.discs.weight[node]
 
 
-@step
+@kernel
 def unlink(route: Route, node: int) -> int:
     """Take a node off the route. Returns the one before it, whose leg is then to be settled."""
     before = route.links[node, BEFORE]
@@ -154,7 +154,7 @@ def unlink(route: Route, node: int) -> int:
     return before
 
 
-@step
+@kernel
 def reverse(route: Route, before: int, last: int) -> None:
     """Fly the nodes after `before`, up to `last`, in the opposite order."""
     links, marks, costs = route.links, route.marks, route.costs
@@ -173,7 +173,7 @@ def reverse(route: Route, before: int, last: int) -> None:
     settle(route, before, count + 1)
 
 
-@step
+@kernel
 def settle(route: Route, before: int, legs: int) -> None:
     """Bring the costs up to date after a change to this many legs, from `before` on."""
     links, marks, costs, scratch = route.links, route.marks, route.costs, route.scratch[0]

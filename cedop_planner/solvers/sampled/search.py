@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.solvers.core.tour import SAME_WEIGHT, Tour
 from cedop_planner.solvers.sampled.graph import Graph, Order, passing_samples
@@ -47,7 +48,7 @@ class SampledSearch:
             setattr(self._search, name, value)
         self._search.most_reversed = 1000 if self._route.is_straight else 50
         self._total_weight = float(sensors[:, 3].sum())
-        self._least_weight = float((sensors[:, 3] % self._scene.duty).mean()) or 1.0
+        self._least_weight = float(self._scene.worth(sensors[:, 3]).mean()) or 1.0
         #: A sampled route's length over that of its polished tour.
         self._stretch, self._stretches = 1.0, 0
         self._price = 0.5
@@ -55,9 +56,9 @@ class SampledSearch:
         self._bar = (-1.0, math.inf)
         self.champion: Order = np.array([0, 1])
 
-    def begin_at(self, start: Tour | Order) -> Search:
-        order = self._graph.order_along(start) if isinstance(start, Tour) else start
-        yield from self._graph.load(order)
+    def begin_at(self, start: Tour | Path) -> Search:
+        path = self._worker.fly(start.states).path() if isinstance(start, Tour) else start
+        yield from self._graph.load(self._graph.order_along(path))
 
     def cool(self, until: float, first_heat: float, last_heat: float) -> Search:
         """Anneal until this much of the limit is spent. Heats are parts of a mean leg's price."""
@@ -96,7 +97,7 @@ class SampledSearch:
         search.longest = scene.budget * self._stretch
         length = min(max(route.length, 0.1 * min(scene.budget, scene.size)), search.longest)
         leg = length / (route.size + 1)
-        search.price = self._price * max(route.weight % scene.duty, self._least_weight) / length
+        search.price = self._price * max(scene.worth(route.weight), self._least_weight) / length
         search.temperature, self._pool.trifle = heat * search.price * leg, 0.1 * leg
         return leg
 
