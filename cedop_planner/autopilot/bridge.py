@@ -100,10 +100,10 @@ class Bridge:
         state, phase = self.link.telemetry.state, self.controls.phase
         if not state.connected:
             return Status(Level.ERROR, self._link_error or self.link.silence())
-        if self._error:
-            return Status(Level.ERROR, self._error)
-        if phase is Phase.RELEASED:
-            return Status(Level.WARN, self.controls.release_note)
+        released = self.controls.release_note if phase is Phase.RELEASED else ""
+        if released or self._error:
+            message = ". ".join(filter(None, (released, self._error)))
+            return Status(Level.ERROR if self._error else Level.WARN, message)
         if phase is Phase.IDLE and not (state.fix and self._offer):
             awaited = "a plan on flight_plan" if state.fix else "a position from PX4"
             return Status(Level.WARN, f"waiting for {awaited}")
@@ -151,7 +151,7 @@ class Bridge:
                 sortie.follow_index(state)
             sortie.locate(fix)
             controls.follow(sortie)
-            if controls.phase is Phase.FOLLOWING and self.settings.mode == "offboard" and is_due:
+            if controls.phase is Phase.FOLLOWING and self.settings.mode == "offboard":
                 self._hand_over(sortie)
         if not offer or offer is self._handled or not is_due:
             return
@@ -161,16 +161,17 @@ class Bridge:
             # Uploading now shows a fault, and the mission in QGroundControl, before the start.
             self._attempt(offer, lambda: self._prepare(offer, patience=0.0))
 
-    def _attempt(self, offer: Offer, action: Callable[[], object]) -> None:
+    def _attempt(self, offer: Offer, action: Callable[[], Sortie]) -> Sortie:
         """Do something with an offer once, or again later if only the link failed."""
         self._handled = offer
         try:
-            action()
+            sortie = action()
         except LinkError as error:
             if not isinstance(error, RefusedError):
                 self._handled = None
             raise
         self._error = ""
+        return sortie
 
     def _start(self) -> str:
         if not self.controls.begin_start():
@@ -179,8 +180,7 @@ class Bridge:
             with self._working:
                 if not (offer := self._offer):
                     raise InputError("there is no plan yet: give the planner sensors and a budget")
-                self._handled = offer
-                sortie = self._prepare(offer, patience=PATIENCE)
+                sortie = self._attempt(offer, lambda: self._prepare(offer, patience=PATIENCE))
                 self.controls.launch(sortie)
         except CedopError as error:
             # Waiting for the link or a plan shows by itself, and ends by itself.
@@ -201,10 +201,10 @@ class Bridge:
             raise LinkError("PX4 has no position yet: wait for its GNSS fix")
         if state.airborne and self.sortie and offer is self._stored:
             sortie = self.sortie
+            sortie.resume(state.fix)
         else:
             sortie = self._sortie_of(offer, airborne=state.airborne)
         if state.airborne:
-            sortie.next_item(state.fix)
             self._warning = clearance.clear_to_join(sortie, state.fix)
         else:
             self._warning = clearance.clear_for_takeoff(sortie, state.fix)
@@ -212,21 +212,27 @@ class Bridge:
         return sortie
 
     def _replace(self, offer: Offer, earlier: Sortie) -> None:
-        def replace() -> None:
-            sortie = self._sortie_of(offer, airborne=True)
-            self._warning = clearance.clear_to_replace(sortie, earlier)
+        def replace() -> Sortie:
+            # A mission that was stored, but not read back, is tried again from where it has got to.
+            sortie = earlier if offer is earlier_offer else self._sortie_of(offer, airborne=True)
+            fix = self.link.telemetry.state.fix
+            assert fix
+            self._warning = clearance.clear_to_replace(sortie, earlier, fix)
             try:
                 self._store(sortie, offer, patience=0.0)
             except RejectedError:
                 self._store(earlier, earlier_offer, PATIENCE)
                 raise
+            return sortie
 
         earlier_offer = self._stored
         try:
             self._attempt(offer, replace)
         except CedopError as error:
-            kept = "the earlier mission goes on" if self.sortie is earlier else "it is unchecked"
-            raise LinkError(f"the new plan is in trouble, and {kept}: {error}") from None
+            outcome = "is not flown, and the earlier mission goes on"
+            if self._stored is offer:
+                outcome = "is on PX4, but is not confirmed"
+            raise LinkError(f"the new plan {outcome}: {error}") from None
 
     def _sortie_of(self, offer: Offer, *, airborne: bool) -> Sortie:
         origin = offer.plan.problem.origin or self.origin

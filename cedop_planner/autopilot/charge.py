@@ -21,13 +21,15 @@ from cedop_planner.model.values import rounded_up
 from cedop_planner.model.vehicle import Vehicle
 
 _SOLVES = 4
+# Shares of the budget: for a multicopter's corners, and for a plane's waypoints that move out.
 _MOST_SLOWING = 0.4
+_MOST_WIDENING = 0.08
 
 
 class Charge(NamedTuple):
     """What a mission takes of a budget: a share of it, and then some metres."""
 
-    #: The allowance, and a multicopter's slowing in corners.
+    #: The allowance, and a multicopter's slow corners or a plane's wide ones.
     share: float
     #: The landing, and on the ground the climb.
     metres: float
@@ -109,7 +111,11 @@ def _charge(problem: Problem, aircraft: Aircraft, airborne: bool) -> tuple[Probl
     start_heading, goal_heading = problem.start_heading, problem.goal_heading
     if aircraft.is_fixed_wing:
         metres, start_heading, goal_heading = _circuits(problem, aircraft, airborne)
-        charge = Charge(settings.allowance, metres)
+        # No margin can make up for a cut that is wider than the range, so waypoints move out.
+        short = np.clip(1 - np.array([sensor.radius for sensor in problem.sensors]) / cut, 0, 1)
+        charge = Charge(
+            settings.allowance + _MOST_WIDENING * float(short.sum()) / max(len(short), 1), metres
+        )
     else:
         charge = _multicopter_charge(problem, aircraft, airborne)
     # The start and the goal were allowed, and must remain so with room to turn.
@@ -131,8 +137,8 @@ def _multicopter_charge(problem: Problem, aircraft: Aircraft, airborne: bool) ->
     metres = stop + aircraft.descent_distance + (0.0 if airborne else aircraft.climb_distance)
     slowing = 0.0
     if problem.sensors and corner:
-        # Sensors that are nearer together than their range share a corner.
-        spacing = max(_spacing(problem.positions.tobytes()), float(problem.planned_radii.mean()))
+        # A straight leg collects whatever is in range on either side, so ranges make turns rarer.
+        spacing = _spacing(problem.positions.tobytes()) + 4 * float(problem.planned_radii.mean())
         everywhere = len(problem.sensors) * corner / max(problem.budget, metres)
         slowing = min(corner / (spacing + corner), everywhere, _MOST_SLOWING)
     return Charge(aircraft.settings.allowance + slowing, metres)

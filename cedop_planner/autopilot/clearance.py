@@ -41,42 +41,39 @@ def clear_for_takeoff(sortie: Sortie, fix: Fix) -> str:
     """Raise MissionError unless it is safe to take off from here. Returns a warning, or ''."""
     mission = sortie.mission
     check_first_waypoint(mission.items, (fix.latitude, fix.longitude))
-    extra = _clear_entry(sortie, fix)
     cure = f"{_CHARGE}, start the plan at the aircraft, or raise mission.allowance"
-    if fault := mission.airspace_fault(_CHARGE) or mission.budget_fault(cure, extra):
+    if fault := _airspace_fault(sortie, fix) or mission.budget_fault(cure, sortie.entry(fix)[0]):
         raise fault
     return str(mission.sensor_fault(_CHARGE) or "")
 
 
 def clear_to_join(sortie: Sortie, fix: Fix) -> str:
     """Raise MissionError unless an aircraft in the air can reach it. Returns a warning, or ''."""
-    _clear_entry(sortie, fix)
-    if fault := sortie.mission.airspace_fault(_CHARGE):
+    if fault := _airspace_fault(sortie, fix):
         raise fault
     return _warning(sortie.mission)
 
 
-def clear_to_replace(sortie: Sortie, earlier: Sortie) -> str:
+def clear_to_replace(sortie: Sortie, earlier: Sortie, fix: Fix) -> str:
     """Raise MissionError if the earlier mission is the safer one. Returns a warning, or ''.
 
     The aircraft has to fly one of them, so a fault counts only if the earlier has none.
     """
-    mission = sortie.mission
-    fault = mission.airspace_fault(_CHARGE)
-    if fault and earlier.still_suits(mission.plan.problem):
+    fault = _airspace_fault(sortie, fix)
+    if fault and earlier.still_suits(sortie.mission.plan.problem):
         raise fault
-    return str(fault or _warning(mission))
+    return str(fault or _warning(sortie.mission))
 
 
 def _warning(mission: Mission) -> str:
     return str(mission.budget_fault("watch the battery") or mission.sensor_fault(_CHARGE) or "")
 
 
-def _clear_entry(sortie: Sortie, fix: Fix) -> float:
-    extra, breach = sortie.entry(fix)
-    if breach:
-        raise MissionError(
+def _airspace_fault(sortie: Sortie, fix: Fix) -> MissionError | None:
+    sortie.next_item(fix)
+    if breach := sortie.entry(fix)[1]:
+        return MissionError(
             "airspace",
             f"{breach.label} is between the aircraft and its first waypoint: replan from here",
         )
-    return extra
+    return sortie.mission.airspace_fault(_CHARGE)

@@ -8,7 +8,10 @@ from cedop_planner.autopilot.errors import LinkError, RefusedError
 from cedop_planner.autopilot.link import Link
 from cedop_planner.autopilot.phases import Phase
 from cedop_planner.autopilot.sortie import Sortie
-from cedop_planner.autopilot.state import Mode
+from cedop_planner.autopilot.state import HEARTBEAT_TIMEOUT, Mode
+
+# PX4 enters Offboard only when it has had setpoints for a while: these take a second.
+_PRIMING = 20
 
 
 class Controls:
@@ -72,10 +75,12 @@ class Controls:
         """Enter a mode because the user asks."""
         with self._lock:
             self.cancel_start()
-            state = self._link.telemetry.state
-            if not state.connected:
+            telemetry = self._link.telemetry
+            if not telemetry.state.connected:
                 raise LinkError(self._link.silence())
-            if not state.armed:
+            if not telemetry.state.armed:
+                telemetry.next_heartbeat()  # It may have been armed since the last.
+            if not telemetry.state.armed:
                 return "the aircraft is not armed, and stays so"
             self._change(mode, phase)
             return phase.value
@@ -109,9 +114,9 @@ class Controls:
             return
         self._entering_offboard = True
         try:
-            # PX4 wants to have had setpoints for a while.
-            self._link.telemetry.next_heartbeat()
-            self._change_if_still_ours(Mode.OFFBOARD, Phase.FOLLOWING)
+            link, enough = self._link, self._link.setpoints_sent + _PRIMING
+            if link.telemetry.wait(lambda _: link.setpoints_sent >= enough, HEARTBEAT_TIMEOUT):
+                self._change_if_still_ours(Mode.OFFBOARD, Phase.FOLLOWING)
         except RefusedError:
             self._offboard_refused = True
             raise

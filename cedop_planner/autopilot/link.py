@@ -65,6 +65,7 @@ class Link:
         mavsdk.log_subscribe(_log)
         kind = mavsdk.ComponentType.COMPANION_COMPUTER
         self._mavsdk = mavsdk.Mavsdk(mavsdk.Configuration.create_with_component_type(kind))
+        self.setpoints_sent = 0
         self._is_open = False
         self._system: Any = None
         self._direct: Any = None
@@ -164,6 +165,7 @@ class Link:
             yaw=yaw,
             **fields,
         )
+        self.setpoints_sent += 1
 
     def _attach(self, system: Any) -> None:
         def receive(message: Any, _: object) -> None:

@@ -21,6 +21,8 @@ _OVERSHOOT = 0.3
 # A mission item rounds its position by up to a centimetre.
 _ROUNDING = 0.02
 _ROUNDS = 60
+# Faults that this many rounds hardly lessen cannot be cured.
+_STALL = 8
 
 
 class Faults(NamedTuple):
@@ -58,8 +60,9 @@ def place(
     """
     placed = waypoints.copy()
     centres, radii = _discs(sensors)
+    deficits: list[float] = []
     for _ in range(_ROUNDS):
-        settled = True
+        deficit, settled = 0.0, True
         for share in _SWITCH_SHARES:
             track = _track(placed, share * switch_distance)
             moved = np.zeros_like(placed)
@@ -73,7 +76,9 @@ def place(
                 moved += np.outer(weights, direction) * max(left, 0.0) / leverage
             placed += moved
             settled &= not pushes
-        if settled:
+            deficit += sum(distance + _OVERSHOOT for _, _, distance in pushes)
+        deficits.append(deficit)
+        if settled or min(deficits[-_STALL:]) > 0.8 * min(deficits[:-_STALL], default=np.inf):
             break
     return placed
 

@@ -1,7 +1,7 @@
 """The waypoints of a whole flight, in the plan's own metres."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import HEADING, Floats
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Sensor
+
+# A sensor with no range is to be flown over, which for a real aircraft means within these metres.
+_OVERHEAD = {"fixed_wing": 5.0, "multicopter": 1.0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +60,10 @@ def lay_out(plan: Plan, aircraft: Aircraft, *, airborne: bool) -> Route:
     before = np.empty((0, 3)) if airborne else _climb(plan, aircraft)
     after = _approach(plan, aircraft, airborne)
     collected = set(plan.collected)
-    sensors = [sensor for sensor in problem.sensors if sensor.id in collected]
+    overhead = _OVERHEAD[aircraft.airframe]
+    sensors = [
+        replace(s, radius=s.radius or overhead) for s in problem.sensors if s.id in collected
+    ]
     switch_distance = aircraft.switch_distance
 
     def placed(along: Floats, sensors_kept: list[Sensor], airspace: Airspace) -> Route:
@@ -79,6 +85,9 @@ def lay_out(plan: Plan, aircraft: Aircraft, *, airborne: bool) -> Route:
         route = placed(handles, sensors, problem.airspace)
     # Waypoints that were pushed about in vain are worse than those on the plan's own path.
     if route.faults.missed or route.faults.breach:
+        hopeless = set(route.faults.missed)
+        route = placed(along, [s for s in sensors if s not in hopeless], problem.airspace)
+    if route.faults.breach:
         route = placed(along, [], problem.airspace)
     return placed(along, [], Airspace()) if route.faults.breach else route
 

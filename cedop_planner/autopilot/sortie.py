@@ -53,6 +53,11 @@ class Sortie:
                 self._offset = min(float(offset), self.mission.aircraft.switch_distance)
         return motion
 
+    def resume(self, fix: Fix) -> None:
+        """Go on from where the flight was interrupted: the way flown since is not progress."""
+        with self._lock:
+            self._last = Motion.of(fix, self.mission.origin).position[:2]
+
     def follow_index(self, state: VehicleState) -> None:
         """Take the row from PX4, if it speaks of this mission."""
         if state.mission_index is not None and state.mission_size in (0, len(self.mission.items)):

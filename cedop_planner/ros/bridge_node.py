@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from cedop_msgs.msg import FlightPlan
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from geometry_msgs.msg import TwistWithCovarianceStamped
 from nav_msgs.msg import Odometry
@@ -15,7 +16,6 @@ from sensor_msgs.msg import BatteryState, NavSatFix
 from std_msgs.msg import Bool, Header
 from std_srvs.srv import Trigger
 
-from cedop_msgs.msg import FlightPlan
 from cedop_planner.autopilot import settings as mission
 from cedop_planner.autopilot.bridge import Bridge, BridgeSettings
 from cedop_planner.autopilot.clearance import Offer

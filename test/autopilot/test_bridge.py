@@ -8,18 +8,21 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.px4 import rules
-from support.px4.bench import FAST, flown_reward, offer_for, wait_until
+from support.px4.bench import FAST, HOME, ORIGIN, flown_reward, offer_for, wait_until
 
 from cedop_planner import Sensor
 from cedop_planner.autopilot.bridge import BridgeSettings
+from cedop_planner.autopilot.clearance import clear_to_replace
 from cedop_planner.autopilot.errors import LinkError, MissionError, RefusedError
 from cedop_planner.autopilot.phases import Level, Phase
+from cedop_planner.autopilot.settings import MissionSettings
+from cedop_planner.autopilot.state import Fix
 from cedop_planner.geometry.airspace import Airspace, Circle
 from cedop_planner.model.errors import InputError
 
-SQUARE = [Sensor("a", 600, 0, 1, 40), Sensor("b", 600, 300, 1, 40), Sensor("c", 0, 300, 1, 40)]
+SQUARE = [Sensor("a", 400, 0, 1, 40), Sensor("b", 400, 200, 1, 40), Sensor("c", 0, 200, 1, 40)]
 # Seconds into the flight at which each airframe is on the plan's first leg.
-CRUISING = {"fixed_wing": 48, "multicopter": 15}
+CRUISING = {"fixed_wing": 48, "multicopter": 10}
 
 
 def square(airframe):
@@ -191,6 +194,20 @@ def test_the_earlier_mission_is_put_back_when_px4_will_not_fly_the_new(bench):
     land(px4, bridge)
     assert [command for command, *_ in px4.navigator.targets].count(rules.TAKEOFF) == 1
     assert flown_reward(px4.track, SQUARE) == 3
+
+
+def test_a_plan_that_cuts_into_a_zone_is_flown_only_if_the_earlier_is_no_better():
+    def sortie(offer, *zones):
+        problem = replace(offer.plan.problem, airspace=Airspace(zones))
+        offer = offer._replace(plan=replace(offer.plan, problem=problem))
+        return offer.sortie("multicopter", MissionSettings(), ORIGIN, airborne=True)
+
+    east, north = (offer_for("multicopter", sensors=[], goal=to) for to in ((500, 0), (0, 500)))
+    here, in_the_north = Fix(0, *HOME, 20, (0, 0, 0)), Circle(0, 300, 20)
+    with pytest.raises(MissionError, match="airspace rule"):
+        clear_to_replace(sortie(north, in_the_north), sortie(east), here)
+    both = (in_the_north, Circle(300, 0, 20))
+    assert "airspace rule" in clear_to_replace(sortie(north, *both), sortie(east), here)
 
 
 def test_a_lost_link_is_reported_and_the_plan_that_waited_follows_it(bench):

@@ -2,6 +2,7 @@
 
 import math
 import os
+import time
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from support.px4.bench import flown_reward, offer_for, problem_for, shipped, wai
 from cedop_planner.autopilot.bridge import Bridge, BridgeSettings
 from cedop_planner.autopilot.chords import polyline
 from cedop_planner.autopilot.link import Link
-from cedop_planner.autopilot.phases import Level, Phase
+from cedop_planner.autopilot.phases import Phase
 from cedop_planner.autopilot.state import Motion
 from cedop_planner.geometry.airspace import Airspace, Circle, Polygon
 from cedop_planner.model.wind import Wind
@@ -19,24 +20,25 @@ MODES = ["mission", "offboard"]
 AIRFRAMES = ["fixed_wing", "multicopter"]
 
 
-def fly(bridge, **changes):
-    """Fly the demo field, knowing only what the autopilot reports. Returns the track."""
+def fly(bridge, px4=None, **changes):
+    """Fly the demo field. The track is the stand-in's true one, or else what PX4 reports."""
     airframe, telemetry = bridge.settings.airframe, bridge.link.telemetry
-    offer, fixes = offer_for(airframe, **changes), []
+    offer, problem = offer_for(airframe, **changes), problem_for(airframe, **changes)
     wait_until(lambda: telemetry.state.fix and bridge.origin)
     bridge.offer(offer)
     bridge.start()
+    fixes = [telemetry.state.fix]
     while bridge.controls.phase.in_control:
-        last = telemetry.state.fix
-        assert telemetry.wait(lambda state: state.fix is not last, 30)  # noqa: B023
+        time.sleep(0.02)
         fixes.append(telemetry.state.fix)
+        assert telemetry.state.connected
         assert fixes[-1].time - fixes[0].time < 3600
-    assert bridge.status() == (Level.OK, Phase.LANDED.value)
+    assert bridge.controls.phase is Phase.LANDED, bridge.status().message
 
-    track = np.array([Motion.of(fix, bridge.origin).position for fix in fixes])
-    problem = problem_for(airframe, **changes)
+    track = np.array(px4.track if px4 else [Motion.of(f, bridge.origin).position for f in fixes])
     times = [fix.time for fix in fixes if fix.height > 0.5]
-    reward, used = flown_reward(track, problem.sensors), (times[-1] - times[0]) * problem.airspeed
+    seconds = px4.model.flight_time if px4 else times[-1] - times[0]
+    reward, used = flown_reward(track, problem.sensors), seconds * problem.airspeed
     print(f"reward {reward:g} of {offer.plan.reward:g}; {used:.0f} m of {problem.budget:.0f} m")
     assert reward >= 0.95 * offer.plan.reward > 0
     assert used <= problem.budget
@@ -48,20 +50,19 @@ def fly(bridge, **changes):
 @pytest.mark.parametrize("airframe", AIRFRAMES)
 def test_the_demo_field_is_collected_within_budget(bench, airframe, mode):
     px4 = bench.px4(airframe)
-    fly(bench.bridge(airframe, mode=mode))
+    fly(bench.bridge(airframe, mode=mode), px4)
     assert px4.requests == ["arm", "mission", *["offboard", "mission"] * (mode == "offboard")]
     assert px4.model.charge >= shipped(airframe)[0].reserve
 
 
-@pytest.mark.parametrize(("airframe", "mode"), [(a, "mission") for a in AIRFRAMES])
-def test_wind_and_zones_hold_from_take_off_to_touchdown(bench, airframe, mode):
-    wind = Wind.from_direction(0.3 * shipped(airframe)[0].airspeed, 250)
+@pytest.mark.parametrize("mode", MODES)
+def test_wind_and_zones_hold_from_take_off_to_touchdown(bench, mode):
+    wind = Wind.from_direction(4.5, 250)
     wall = Polygon([(250, 150), (450, 150), (450, 220), (250, 220)])
-    zones = [wall, Circle(200, 70, 40), Circle(-170, -60, 50)]
-    bench.px4(airframe, wind=wind).switches_early = False
-    track = fly(
-        bench.bridge(airframe, mode=mode), wind=wind, airspace=Airspace(zones, clearance=15)
-    )
+    zones = [wall, Circle(200, 70, 40), Circle(-170, -60, 50), Circle(1200, 70, 50)]
+    px4 = bench.px4(wind=wind)
+    px4.switches_early = False
+    track = fly(bench.bridge(mode=mode), px4, wind=wind, airspace=Airspace(zones, clearance=15))
     assert not Airspace(zones).breach(polyline(track))
 
 

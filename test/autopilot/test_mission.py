@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cedop_planner.geometry.dubins import dubins_path
 
 from cedop_planner import Origin, Plan, Problem, Sensor, solve
 from cedop_planner.autopilot.charge import charge_mission, mission_charge, solve_for_mission
@@ -15,6 +14,7 @@ from cedop_planner.autopilot.items import Command
 from cedop_planner.autopilot.mission import build_mission
 from cedop_planner.autopilot.settings import MissionSettings
 from cedop_planner.geometry.airspace import Airspace, Circle, Polygon
+from cedop_planner.geometry.dubins import dubins_path
 from cedop_planner.geometry.path import Path, Pose
 from cedop_planner.model import fields
 from cedop_planner.model.errors import BudgetTooSmallError, InputError, NoRouteError
@@ -87,7 +87,7 @@ def test_the_final_is_into_wind_and_within_the_slope(slope):
 @pytest.mark.parametrize("seed", range(5))
 def test_sensors_zones_and_budget_hold_however_early_the_aircraft_turns(vehicle, seed):
     random = np.random.default_rng(seed)
-    sensors = fields.generate(fields.LAYOUTS[seed % len(fields.LAYOUTS)], 40, seed, radius=35)
+    sensors = fields.generate([*fields.LAYOUTS][seed % len(fields.LAYOUTS)], 40, seed, radius=35)
     zones = [Circle(*random.uniform(250, 900, 2), random.uniform(20, 80)) for _ in range(5)]
     wind = Wind.from_direction(random.uniform(0, 4), random.uniform(0, 360))
     airspace = Airspace(zones, clearance=5)

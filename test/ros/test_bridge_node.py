@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from cedop_msgs.msg import FlightPlan, SensorArray
 from geometry_msgs.msg import TwistWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import BatteryState, NavSatFix
@@ -10,7 +11,6 @@ from std_srvs.srv import Trigger
 from support.px4 import earth, rules
 from support.px4.bench import CONFIG, HOME, Bench, flown_reward
 
-from cedop_msgs.msg import FlightPlan, SensorArray
 from cedop_planner.model import fields
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.wind import Wind

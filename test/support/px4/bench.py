@@ -27,7 +27,7 @@ from support.px4.standin import HOME, StandIn, free_port
 CONFIG = Path(__file__).parents[3] / "config"
 MODELS = {"fixed_wing": "gz_rc_cessna", "multicopter": "gz_x500"}
 ORIGIN = Origin(*HOME)
-PATIENCE = 120.0  # Seconds. Only a failing test waits this long.
+PATIENCE = 30.0  # Seconds. Only a failing test waits this long.
 FAST = 100.0
 
 

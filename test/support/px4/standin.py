@@ -123,15 +123,21 @@ class StandIn:
     def _lost(self):
         return self.cut or self._random.random() < self.loss
 
+    def _pace(self):
+        if not self.armed:  # Nothing moves, but tests should not wait a second for each heartbeat.
+            return min(self.speed, 5.0)
+        return self.speed if self.store.state == "idle" else 1.0
+
+    def _wait_for_setpoint(self):
+        if self._setpoint_at >= self.model.time or self._offboard_is_lost():
+            return 0.0
+        return 0.3 if self.mode == "offboard" else 0.03
+
     def _run(self):
         last = time.monotonic()
         while not self._stop:
-            hurry = self.armed and self.store.state == "idle"
-            now = time.monotonic()
-            answered = self._setpoint_at >= self.model.time or self.mode != "offboard"
-            # On the ground nothing moves, but tests should not wait a second for each heartbeat.
-            speed = self.speed if hurry else 1.0 if self.armed else min(self.speed, 5.0)
-            due = last + (_STEP / speed if answered or speed == 1 else 3 * _STEP)
+            now, speed = time.monotonic(), self._pace()
+            due = last + max(_STEP / speed, self._wait_for_setpoint() if speed > 1 else 0)
             if select.select([self._socket], [], [], min(max(due - now, 0), 0.05))[0]:
                 self._receive(self._socket.recv(2048))
             elif now >= due:
