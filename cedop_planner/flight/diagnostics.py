@@ -7,9 +7,12 @@ from cedop_planner.flight.errors import code_of
 from cedop_planner.flight.request import Outcome
 from cedop_planner.flight.situation import Situation
 from cedop_planner.flight.status import Level, Status
+from cedop_planner.flight.triggers import SHORT
 from cedop_planner.model.plan import Plan
 
 Concern = tuple[Level, str]
+
+_CLEARLY_FASTER = 1.05
 
 
 def totals(plan: Plan) -> str:
@@ -37,7 +40,7 @@ def plan_fault(plan: Plan, given_up: tuple[str, ...]) -> str | None:
 
 def concerns(situation: Situation, failure: Outcome | None) -> Iterator[Concern]:
     """Yield all that is wrong. A concern keeps its words while it lasts, so it is logged once."""
-    in_force, fix = situation.in_force, situation.navigation.fix
+    in_force = situation.in_force
     if in_force and (fault := plan_fault(in_force.current.plan, in_force.given_up)):
         yield Level.ERROR, fault
     if failure:
@@ -51,9 +54,30 @@ def concerns(situation: Situation, failure: Outcome | None) -> Iterator[Concern]
         yield Level.WARN, str(situation.no_airspace())
     if not situation.budget():
         yield Level.WARN, str(situation.no_budget())
-    if situation.changes and situation.aloft and not situation.following and not situation.arrived:
-        yield Level.WARN, f"{next(iter(situation.changes))}: replanning once back on the path"
+    if in_force and not situation.arrived:
+        yield from _unanswered(situation, in_force.current.plan)
+    yield from _telemetry(situation)
 
+
+def _unanswered(situation: Situation, plan: Plan) -> Iterator[Concern]:
+    """Yield what would have caused a replan, had the planner been free to make one."""
+    if not situation.settings.auto_replan:
+        cure = "call replan"
+    elif situation.aloft and not situation.following:
+        cure = "replanning once back on the path"
+    else:
+        return
+    for change in situation.changes:
+        yield Level.WARN, f"{change}: {cure}"
+    budget = situation.budget()
+    # During a climb, its cost is both in the plan's charge and in what has been flown.
+    judged = not (plan.over_budget or situation.before_climb)
+    if budget and judged and situation.slack(budget) < -budget.noise:
+        yield Level.ERROR, f"{SHORT}: {cure}"
+
+
+def _telemetry(situation: Situation) -> Iterator[Concern]:
+    fix = situation.navigation.fix
     if not fix or situation.is_stale(fix.time):
         if problem := situation.unusable.get("odom"):
             yield Level.WARN, f"ignoring odom: {problem}"
@@ -65,6 +89,8 @@ def concerns(situation: Situation, failure: Outcome | None) -> Iterator[Concern]
             yield Level.WARN, f"ignoring battery_state: {problem}"
         if gauge:
             yield Level.WARN, "battery_state is stale: counting down from the last reading"
+    if gauge.drain.factor > _CLEARLY_FASTER:
+        yield Level.WARN, "the battery falls faster than battery.cruise_power_w says: raise it"
     if gauge and not situation.settings.vehicle.has_battery_model:
         yield (
             Level.WARN,
@@ -99,6 +125,7 @@ def _values(situation: Situation) -> Iterator[tuple[str, str]]:
     yield "budget_source", "none" if not budget else "battery" if budget.from_battery else "budget"
     gauge, vehicle = situation.gauge, situation.settings.vehicle
     yield "charge", f"{gauge.charge(situation.spent, vehicle):.3f}" if gauge else "unknown"
+    yield "drain_factor", f"{gauge.drain.factor:.2f}"
     if wind := situation.wind:
         yield "wind", f"{wind.speed:.1f} m/s from {wind.from_degrees:.0f}°"
     if fix:

@@ -90,7 +90,6 @@ def prepare(situation: Situation, asked: Request | None, urgent: bool) -> Prepar
     on_lead_in: list[Sensor] = []
     if start.lead_in:
         problem, on_lead_in = _after(start.lead_in, problem)
-    typed_too_small = asked is not None and request.budget is not None and not budget.from_battery
     task = Task(
         problem=problem,
         settings=settings,
@@ -98,8 +97,7 @@ def prepare(situation: Situation, asked: Request | None, urgent: bool) -> Prepar
         held_back=_held_back(situation, budget),
         initial=start.rest,
         departed=situation.departed,
-        may_exceed=(under_way or budget.from_battery)
-        and not (typed_too_small or situation.before_climb),
+        may_exceed=_may_exceed(situation, request if asked else Request(), budget),
         may_give_up=under_way and not asked,
     )
     return Preparation(
@@ -121,6 +119,14 @@ def _standing(situation: Situation) -> Request:
     if situation.navigation.fix is None:
         return situation.standing
     return replace(situation.standing, start=None, start_heading=None)
+
+
+def _may_exceed(situation: Situation, asked: Request, budget: Budget) -> bool:
+    """An emergency is the aircraft's doing. A request that cannot be met is merely refused."""
+    typed_budget = asked.budget is not None and not budget.from_battery
+    if typed_budget or asked.start or asked.goal or situation.before_climb:
+        return False
+    return situation.aloft or budget.from_battery
 
 
 def _options(situation: Situation, request: Request) -> Request:

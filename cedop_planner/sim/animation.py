@@ -50,7 +50,7 @@ def _frame(loop: ClosedLoop, step: int) -> Image.Image:
     picture.add_legend(axes)
     axes.clear()
     picture.draw_mission(axes, so_far, whole)
-    (x0, y0), (x, y) = loop.track[step - 2 : step]
+    (x0, y0), (x, y) = loop.track[max(step - 4, 0)], loop.track[step - 1]
     nose = MarkerStyle(_AIRCRAFT, transform=Affine2D().rotate(math.atan2(y - y0, x - x0)))
     axes.plot(x, y, marker=nose, ms=20, color=palette.INK, mec="white", zorder=9)
     heading = "Flying the first plan" if count == 1 else "Battery lost: replanned in flight"

@@ -68,7 +68,7 @@ def draw_mission(axes: Axes, so_far: FlightRecord, whole: FlightRecord) -> None:
         draw_path(
             axes, plan.path.slice(0, end), color=_LATER_PLAN, label=label, arrows=False, **style
         )
-        axes.plot(*plan.path.start[:2], "o", color=_LATER_PLAN, mec="white", ms=11, zorder=5.3)
+        axes.plot(*plan.path.start[:2], "o", color=_LATER_PLAN, mec="white", ms=11, zorder=7.5)
     axes.plot(*_track(so_far).T, color=palette.PATH, linewidth=1.5, zorder=5.2, label="flown")
 
 

@@ -121,3 +121,11 @@ def test_a_paused_or_restarted_clock_spends_nothing_and_keeps_the_plan():
     assert not rig.fly(10)
     assert rig.plan is plan
     assert rig.planner.budget_left == pytest.approx(budget - 10 * SPEED, abs=2)
+
+
+def test_a_sudden_loss_is_not_taken_for_a_faster_drain():
+    rig = flying(charge=1.0, seconds=0)
+    start = rig.now
+    for seconds, lost in ((20, 0), (20, 0.02), (60, 0.12)):
+        rig.fly(seconds, lambda lost=lost: rig.battery(1 - lost - (rig.now - start) * SPEED / 5000))
+    assert rig.planner.budget_left == pytest.approx(0.68 * 5000 - 100 * SPEED, abs=2)

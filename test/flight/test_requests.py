@@ -46,6 +46,14 @@ def test_a_change_to_what_was_overridden_ends_the_override():
     assert (problem.goal, problem.sensors) == ((700, 0), GRID[9:])
 
 
+@pytest.mark.parametrize("overrides", [{"goal": (9000, 0)}, {"start": (9000, 0)}, {"budget": 10}])
+def test_a_request_that_cannot_be_met_never_sends_an_aircraft_over_budget(overrides):
+    rig = flying(charge=0.7)
+    outcome = rig.request(**overrides)
+    assert (outcome.code, outcome.published) == (ErrorCode.BUDGET_TOO_SMALL, False)
+    assert not rig.fly(2)
+
+
 def test_the_battery_caps_a_requested_budget():
     assert flying(charge=0.7, seconds=0).request(budget=9000).plan.problem.budget <= 2500
 

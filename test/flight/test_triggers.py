@@ -181,3 +181,7 @@ def test_automatic_replanning_can_be_turned_off():
     rig = Rig(budget=2500, auto_replan=False)
     assert not rig.wait(1)
     assert rig.request().success
+    rig.configure(budget=1200)
+    assert not rig.wait(1)
+    assert rig.status.level == Level.ERROR
+    assert f"{triggers.SHORT}: call replan" in rig.status.message
