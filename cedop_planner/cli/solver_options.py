@@ -14,12 +14,12 @@ def add_solver_options(parser: argparse.ArgumentParser) -> None:
     add("--time-limit", type=arguments.positive, metavar="S", help="when to stop (1 s)")
     add(
         "--iterations",
-        type=arguments.whole(0, 10**12),
+        type=arguments.whole(1, 10**12),
         metavar="N",
         help="stop after this much work instead, so that a run can be repeated exactly",
     )
     add("--seed", type=arguments.whole(0, 2**32 - 1), default=0, metavar="N", help="(0)")
-    add("--threads", type=arguments.whole(1, 256), default=1, metavar="N", help="(1)")
+    add("--threads", type=arguments.whole(1, 64), default=1, metavar="N", help="(1)")
 
 
 def ready_solver(args: argparse.Namespace) -> dict[str, Any]:

@@ -177,7 +177,9 @@ def _dot_size(axes: Axes, centres: Floats, radii: Floats) -> float:
 
 def _draw_discs(axes: Axes, centres: Floats, radii: Floats, face: str, edge: str) -> None:
     """All edges go over all faces, so that overlapping discs stay distinct and never darken."""
-    centres, widths = centres[radii > 0], 2 * radii[radii > 0]
+    # Rendering a disc takes time by its size, however little of it is in view.
+    widths = np.minimum(2 * radii[radii > 0], 1e4 * np.ptp(axes.get_xlim()))
+    centres = centres[radii > 0]
     if not len(centres):
         return
     thin = 0.7 if len(centres) < 300 else 0.3

@@ -1,7 +1,7 @@
 """Read a ROS 2 parameter file without ROS."""
 
+import re
 from collections.abc import Iterator
-from fnmatch import fnmatchcase
 from typing import Any
 
 from cedop_planner.formats.atomic import FilePath
@@ -13,17 +13,18 @@ _SECTION = "ros__parameters"
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
-def read_parameters(path: FilePath, node: str = "cedop_planner") -> dict[str, Any]:
+def read_parameters(
+    path: FilePath, node: str = "cedop_planner", namespace: str | None = None
+) -> dict[str, Any]:
     """Return the node's parameters by dotted name, from every section that names it.
 
-    Wildcards and any namespace match, and a later section overrides an earlier one.
+    A later section overrides an earlier one. With no `namespace`, sections of any namespace
+    count; with one, which is empty for the root, only those that ROS would apply there.
     """
     with reading(path) as source:
         document = parse_yaml(source.text())
         sections = [
-            section
-            for name, section in _sections(document, "")
-            if fnmatchcase(node, name.rpartition("/")[2])
+            section for name, section in _sections(document, "") if _applies(name, node, namespace)
         ]
         if not sections:
             raise InputError(
@@ -45,6 +46,16 @@ def typed(value: Any) -> Any:
         except ValueError:
             pass
     return _BOOLEANS.get(value.lower(), value)
+
+
+def _applies(section: str, node: str, namespace: str | None) -> bool:
+    tokens = [token for token in section.split("/") if token]
+    if namespace is None:
+        return bool(tokens) and tokens[-1] in (node, "*", "**")
+    wildcards = {"*": "/[^/]+", "**": "(?:/[^/]+)*"}
+    pattern = "".join(wildcards.get(token, f"/{re.escape(token)}") for token in tokens)
+    name = "".join(f"/{token}" for token in (*namespace.split("/"), node) if token)
+    return bool(re.fullmatch(pattern, name))
 
 
 def _sections(value: Any, name: str) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -32,3 +32,18 @@ def test_later_sections_override_earlier_ones(tmp_path):
 def test_a_file_with_nothing_for_the_node_is_refused(tmp_path):
     with pytest.raises(InputError, match="ros__parameters"):
         read_parameters(written(tmp_path, "p.yaml", "airspeed: 10"))
+
+
+@pytest.mark.parametrize(
+    ("namespace", "names"),
+    [("", {"any", "root"}), ("/uav1", {"any", "one", "own"}), ("team/uav1", {"any"})],
+)
+def test_a_namespace_gets_only_the_sections_that_ros_gives_it(tmp_path, namespace, names):
+    text = """
+    /**/cedop_planner: {ros__parameters: {any: 1}}
+    /*/cedop_planner: {ros__parameters: {one: 1}}
+    cedop_planner: {ros__parameters: {root: 1}}
+    uav1: {cedop_planner: {ros__parameters: {own: 1}}}
+    """
+    path = written(tmp_path, "p.yaml", text)
+    assert read_parameters(path, namespace=namespace).keys() == names
