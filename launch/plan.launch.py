@@ -26,6 +26,7 @@ def _nodes(context):
         Node(
             package="cedop_planner",
             executable=node.executable,
+            name=node.name,  # Without it, a file's section for the node would beat the arguments.
             parameters=node.parameters,
             on_exit=_stop_on_bad_input,
             **common,

@@ -47,6 +47,7 @@ class NodeSetup(NamedTuple):
     """An executable, and parameter files and mappings of which the later ones win."""
 
     executable: str
+    name: str
     parameters: list[str | dict[str, Any]]
 
 
@@ -70,7 +71,8 @@ def bring_up(given: Mapping[str, str]) -> Bringup:
     """
     arguments = {name: given.get(name, default) for name, (default, _) in ARGUMENTS.items()}
     params_file = _parameter_file(arguments["params_file"] or ARGUMENTS["params_file"][0])
-    from_file, overrides = read_parameters(params_file), _overrides(arguments)
+    from_file = read_parameters(params_file, namespace=arguments["namespace"])
+    overrides = _overrides(arguments)
     field = _field(arguments, from_file | overrides)
     overrides |= _placed(arguments, from_file | overrides, field)
     merged = from_file | overrides
@@ -83,16 +85,16 @@ def bring_up(given: Mapping[str, str]) -> Bringup:
         simulated |= {name: value for name, value in merged.items() if name.startswith("sim.")}
         if merged.get("sim.speed", 1) != 1:
             overrides["use_sim_time"] = True
-        nodes.append(NodeSetup("simulator_node", [params_file, simulated]))
+        nodes.append(NodeSetup("simulator_node", "cedop_simulator", [params_file, simulated]))
     if arguments["field"] or arguments["keep_out"]:
         files = {name: _absolute(arguments[name]) for name in ("field", "keep_out")}
         # The planner applies the file's radius itself, so that it can be changed in flight.
         files |= {"radius": overrides.get("radius", 0.0), **frame}
         origin = {"origin": merged["origin"]} if merged.get("origin") else {}
-        nodes.append(NodeSetup("field_node", [files | origin]))
+        nodes.append(NodeSetup("field_node", "cedop_field", [files | origin]))
     use_sim_time = bool((from_file | overrides).get("use_sim_time"))
     planned = {name: value for name, value in overrides.items() if not name.startswith("sim.")}
-    nodes.insert(0, NodeSetup("planner_node", [params_file, planned]))
+    nodes.insert(0, NodeSetup("planner_node", "cedop_planner", [params_file, planned]))
     for node in nodes:
         node.parameters.append({"use_sim_time": use_sim_time})
     positions = [(sensor.x, sensor.y) for sensor in field.sensors] if field else []

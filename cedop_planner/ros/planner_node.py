@@ -117,6 +117,8 @@ class PlannerNode(Node):
         return level, message, values | {"requests_waiting": str(self._jobs.waiting)}
 
     def _hint(self) -> None:
+        if self._jobs.preparing:  # Meanwhile, a field node has time to start.
+            return
         self._hint_timer.cancel()
         if not self._supervisor.sensors and not self.count_publishers("sensors"):
             self.get_logger().info(

@@ -7,6 +7,7 @@ import sys
 import pytest
 from cedop_msgs.msg import FlightPlan, SensorArray
 from nav_msgs.msg import Odometry
+from rcl_interfaces.srv import GetParameters
 
 from cedop_planner import InputError
 from cedop_planner.flight.settings import Settings
@@ -113,5 +114,10 @@ def test_the_launch_file_plans_and_flies_a_field_and_stops_cleanly(ros, site):
 
 
 @pytest.mark.needs_launch
-def test_the_launch_file_without_a_field_says_how_to_supply_one(ros):
-    ros.wait_for_log(ros.launch("plan.launch.py"), "field:=demo")
+def test_without_a_field_the_launch_file_says_how_to_supply_one(ros, tmp_path):
+    file = tmp_path / "mine.yaml"
+    sections = ("/**", "/**/cedop_planner")
+    file.write_text("".join(f"{name}:\n  ros__parameters: {{budget: 7}}\n" for name in sections))
+    ros.wait_for_log(ros.launch("plan.launch.py", params_file=file, budget=80), "field:=demo")
+    answer = ros.call(GetParameters, "cedop_planner/get_parameters", names=["budget"])
+    assert answer.values[0].double_value == 80
