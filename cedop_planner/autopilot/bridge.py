@@ -20,7 +20,8 @@ from cedop_planner.geometry.projection import Origin
 from cedop_planner.model.errors import CedopError, InputError
 from cedop_planner.model.vehicle import Vehicle
 
-_TICK = 0.05
+# Seconds between decisions, by this clock and at most by PX4's.
+_TICK, _PX4_TICK = 0.05, 0.5
 # Seconds before an upload or an automatic start that failed is tried again.
 _RETRY = 2.0
 
@@ -112,7 +113,9 @@ class Bridge:
         return Status(Level.OK, phase.value)
 
     def _run(self) -> None:
-        while not self._stop.wait(_TICK):
+        telemetry = self.link.telemetry
+        while not self._stop.is_set():
+            telemetry.wait_for_clock(telemetry.state.fix, _PX4_TICK, _TICK)
             try:
                 self.link.connect(_TICK)
             except LinkError as error:

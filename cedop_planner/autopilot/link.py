@@ -155,11 +155,12 @@ class Link:
             lambda: telemetry.state.mode not in (before, mode),
         )
 
-    def send_setpoint(self, position: Vector, velocity: Vector, yaw: float) -> None:
-        """Send one setpoint, in PX4's local NED frame."""
+    def send_setpoint(self, stamp: float, position: Vector, velocity: Vector, yaw: float) -> None:
+        """Send one setpoint, in PX4's local NED frame and for this time on its clock."""
         fields = dict(zip(("x", "y", "z", "vx", "vy", "vz"), (*position, *velocity), strict=True))
         self._send(
             "SET_POSITION_TARGET_LOCAL_NED",
+            time_boot_ms=round(1000 * stamp),
             coordinate_frame=_LOCAL_NED,
             type_mask=_POSITION_VELOCITY_YAW,
             yaw=yaw,

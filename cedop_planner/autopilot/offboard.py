@@ -15,7 +15,7 @@ from cedop_planner.autopilot.frames import Vector
 from cedop_planner.autopilot.link import Link
 from cedop_planner.autopilot.mission import Mission
 from cedop_planner.autopilot.sortie import Sortie
-from cedop_planner.autopilot.state import Fix, LocalFix, Motion, VehicleState
+from cedop_planner.autopilot.state import Fix, LocalFix, Motion
 from cedop_planner.geometry.segments import CURVATURE, HEADING, end_poses
 
 PERIOD = 0.05
@@ -89,13 +89,9 @@ def stream(link: Link, wanted: Callable[[], Sortie | None], stop: threading.Even
     """
     due = located_at = time.monotonic()
     sent: Fix | None = None
-
-    def px4_is_ahead(state: VehicleState) -> bool:
-        # With no allowance, a real PX4's jitter would raise the rate.
-        return bool(sent and state.fix and state.fix.time - sent.time > 1.9 * PERIOD)
-
     while not stop.is_set():
-        early = link.telemetry.wait(px4_is_ahead, max(due - time.monotonic(), 0.0))
+        # Nearly two periods, since a real PX4's jitter would otherwise raise the rate.
+        early = link.telemetry.wait_for_clock(sent, 1.9 * PERIOD, max(due - time.monotonic(), 0.0))
         now, state, sortie = time.monotonic(), link.telemetry.state, wanted()
         due = now + PERIOD if early else max(due + PERIOD, now)
         if state.fix is not sent:
@@ -104,6 +100,8 @@ def stream(link: Link, wanted: Callable[[], Sortie | None], stop: threading.Even
             motion = sortie.locate(state.fix)
             target = setpoint(sortie.mission, sortie.along)
             try:
-                link.send_setpoint(*to_local_ned(target, motion, state.fix, state.local))
+                link.send_setpoint(
+                    state.fix.time, *to_local_ned(target, motion, state.fix, state.local)
+                )
             except LinkError:
                 continue  # The bridge reports a link that is down.

@@ -143,6 +143,12 @@ class Telemetry:
         with self._changed:
             return bool(self._changed.wait_for(lambda: condition(self.state), seconds))
 
+    def wait_for_clock(self, since: Fix | None, ahead: float, seconds: float) -> bool:
+        """Wait for a fix that is `ahead` seconds later by PX4's clock, which may run fast."""
+        return self.wait(
+            lambda now: since and now.fix and now.fix.time > since.time + ahead, seconds
+        )
+
     def next_heartbeat(self, seconds: float = HEARTBEAT_TIMEOUT) -> bool:
         seen = self.state.heartbeats
         return self.wait(lambda state: state.heartbeats > seen, seconds)

@@ -71,7 +71,7 @@ class BridgeNode(Node):
 
         self._odom = self.create_publisher(Odometry, "odom", 10)
         self._battery = self.create_publisher(BatteryState, "battery_state", 10)
-        self._wind = self.create_publisher(TwistWithCovarianceStamped, "wind", 10)
+        self._wind = self.create_publisher(TwistWithCovarianceStamped, "wind", LATCHED)
         self._on_path_topic = self.create_publisher(Bool, "on_path", LATCHED)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self.create_subscription(FlightPlan, "flight_plan", self._on_plan, LATCHED)

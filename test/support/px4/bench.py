@@ -1,5 +1,6 @@
 """A stand-in with a link to it, and the plans that tests fly."""
 
+import math
 import time
 from contextlib import ExitStack
 from functools import cache
@@ -27,8 +28,8 @@ from support.px4.standin import HOME, StandIn, free_port
 CONFIG = Path(__file__).parents[3] / "config"
 MODELS = {"fixed_wing": "gz_rc_cessna", "multicopter": "gz_x500"}
 ORIGIN = Origin(*HOME)
-PATIENCE = 30.0  # Seconds. Only a failing test waits this long.
-FAST = 100.0
+PATIENCE = 90.0  # Seconds. Only a failing test waits this long.
+FAST = 300.0
 
 
 def wait_until(condition, timeout=PATIENCE):
@@ -82,21 +83,29 @@ class Bench(ExitStack):
         super().__init__()
         self.port = free_port()
         self.address = f"127.0.0.1:{self.port}"
+        self._link = None
 
     def px4(self, airframe="fixed_wing", **options):
         vehicle, _ = shipped(airframe)
         endurance = vehicle.full_range / vehicle.airspeed
         px4 = StandIn(self.port, airframe, **{"speed": FAST, "endurance": endurance} | options)
+        px4.heard_up_to = self._heard_up_to
         self.callback(px4.close)
         return px4
 
     def link(self):
-        link = self.enter_context(Link(self.address))
+        link = self._link = self.enter_context(Link(self.address))
         link.connect(PATIENCE)
         return link
 
     def bridge(self, airframe="fixed_wing", **settings):
         settings = BridgeSettings(airframe=airframe, mission=shipped(airframe)[1], **settings)
-        bridge = Bridge(self.enter_context(Link(self.address)), settings)
+        self._link = self.enter_context(Link(self.address))
+        bridge = Bridge(self._link, settings)
         self.callback(bridge.close)
         return bridge
+
+    def _heard_up_to(self):
+        """MAVSDK drops messages when they come faster than they are read."""
+        fix = self._link and self._link.telemetry.state.fix
+        return fix.time if fix else math.inf

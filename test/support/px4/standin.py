@@ -37,8 +37,8 @@ def free_port():
 class StandIn:
     """Sends to a port on loopback. Its attributes may be changed while it runs.
 
-    In flight its clock runs `speed` times too fast, except during a mission transfer. As in a
-    lockstep simulation, it also waits for each offboard setpoint.
+    In flight its clock runs `speed` times too fast, except during a mission transfer or just
+    after a command. As in a lockstep simulation, it also waits for each offboard setpoint.
     """
 
     def __init__(self, port, airframe, *, speed=1.0, wind=None, endurance=3600.0, airspeed=15.0):
@@ -62,6 +62,8 @@ class StandIn:
         self.requests, self.track, self.setpoints = [], [], []
         #: Called after each step of the flight model.
         self.on_step = lambda: None
+        #: Gives the time of the last position that the other end has dealt with.
+        self.heard_up_to = lambda: math.inf
         self.store, self.navigator = MissionStore(self), Navigator(self)
         self.navigator.enter_mode()
         self.mav = mav.MAVLink(self, srcSystem=1, srcComponent=1)
@@ -69,7 +71,8 @@ class StandIn:
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.bind(("127.0.0.1", 0))
         self._random = random.Random(1)
-        self._steps, self._setpoint_at, self._stop = 0, -math.inf, False
+        self._steps, self._stop = 0, False
+        self._setpoint_at = self._commanded_at = -math.inf
         self._lock = threading.RLock()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
@@ -124,21 +127,27 @@ class StandIn:
         return self.cut or self._random.random() < self.loss
 
     def _pace(self):
-        if not self.armed:  # Nothing moves, but tests should not wait a second for each heartbeat.
-            return min(self.speed, 5.0)
-        return self.speed if self.store.state == "idle" else 1.0
+        if self.armed and self.store.state != "idle":
+            return 1.0
+        # On the ground nothing moves, but tests should not wait a second for each heartbeat.
+        is_busy = not self.armed or self.model.time < self._commanded_at + 1
+        return min(self.speed, 10.0) if is_busy else self.speed
 
-    def _wait_for_setpoint(self):
-        if self._setpoint_at >= self.model.time or self._offboard_is_lost():
-            return 0.0
-        return 0.3 if self.mode == "offboard" else 0.03
+    def _lockstep(self):
+        """Return the most seconds to wait for the other end to catch up."""
+        behind = self.model.time - _STEP / 2
+        if not self._offboard_is_lost() and self.setpoints[-1][1].time_boot_ms < 1000 * behind:
+            return 0.3 if self.mode == "offboard" else 0.03
+        return 0.1 if not self.cut and self.heard_up_to() < behind - 1 else 0.0
 
     def _run(self):
         last = time.monotonic()
         while not self._stop:
             now, speed = time.monotonic(), self._pace()
-            due = last + max(_STEP / speed, self._wait_for_setpoint() if speed > 1 else 0)
-            if select.select([self._socket], [], [], min(max(due - now, 0), 0.05))[0]:
+            due = last + max(_STEP / speed, self._lockstep() if speed > 1 else 0)
+            if select.select(
+                [self._socket], [], [], min(max(due - now, 0), 0.002 if speed > 10 else 0.05)
+            )[0]:
                 self._receive(self._socket.recv(2048))
             elif now >= due:
                 last = max(due, now - _STEP / speed)
@@ -153,16 +162,18 @@ class StandIn:
         for message in () if self._lost() else self.mav.parse_buffer(packet) or ():
             with self._lock:
                 if message.get_type() == "COMMAND_LONG":
+                    self._commanded_at = self.model.time
                     self.mav.command_ack_send(message.command, self._command(message))
                 elif message.get_type() == "SET_POSITION_TARGET_LOCAL_NED":
                     self._setpoint_at = self.model.time
                     self.setpoints.append((time.monotonic(), message))
                 elif message.get_type().startswith("MISSION_"):
+                    self._commanded_at = self.model.time
                     self.store.handle(message)
 
     def _command(self, message):
         if message.command == mav.MAV_CMD_COMPONENT_ARM_DISARM:
-            self.requests.append("arm" if message.param1 else "disarm")
+            self._record("arm" if message.param1 else "disarm", message)
             if message.param1 and self.arming_fault:
                 self.say(f"Preflight Fail: {self.arming_fault}")
                 self.say("Arming denied: Resolve system health failures first")
@@ -174,7 +185,7 @@ class StandIn:
         mode = next(
             name for name, pair in MODES.items() if pair == (message.param2, message.param3)
         )
-        self.requests.append(mode)
+        self._record(mode, message)
         unavailable = {"mission": not self.valid, "offboard": self._offboard_is_lost()}
         if unavailable.get(mode) or mode in self.refused_modes:
             self.say(f"Switching to {mode.capitalize()} is currently not available")
@@ -182,6 +193,10 @@ class StandIn:
         if mode != self.mode:
             self.switch(mode)
         return mav.MAV_RESULT_ACCEPTED
+
+    def _record(self, request, message):
+        if not (message.confirmation and self.requests[-1:] == [request]):
+            self.requests.append(request)
 
     def _offboard_is_lost(self):
         return self.model.time - self._setpoint_at > _OFFBOARD_LOSS
