@@ -11,7 +11,7 @@ from pathlib import Path
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.model.fields import generate
 
-RUNS = 5
+RUNS = 3
 ORIGIN = Origin(47.0, 8.0)
 
 

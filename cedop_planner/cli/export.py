@@ -1,15 +1,22 @@
 """`cedop export`: convert a saved plan without solving again."""
 
 import argparse
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 from cedop_planner.autopilot.settings import MissionSettings
 from cedop_planner.cli import output_options, terminal
 from cedop_planner.cli.problem_options import add_origin_option
-from cedop_planner.cli.vehicle_options import add_vehicle_options, chosen_parameters
+from cedop_planner.cli.vehicle_options import (
+    add_vehicle_options,
+    chosen_parameters,
+    stored_origin,
+    stored_wind,
+)
 from cedop_planner.formats.outputs import SUFFIXES, check_placed
 from cedop_planner.formats.plan_file import SavedPlan, read_plan
+from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.vehicle import Vehicle
 
@@ -58,17 +65,25 @@ def read_saved_plan(args: argparse.Namespace) -> SavedPlan:
         raise InputError(
             f"the plan was made for wind at {problem.airspeed:g} m/s of airspeed: plan again"
         )
+    for conflict in _conflicts(saved, vehicle, changes):
+        raise InputError(f"{conflict}: plan again with these settings")
+    origin = problem.origin or args.origin or stored_origin(changes)
+    plan = replace(saved.plan, problem=replace(problem, origin=origin, airspeed=airspeed))
+    return SavedPlan(plan, vehicle, MissionSettings.from_parameters(parameters), saved.name)
+
+
+def _conflicts(saved: SavedPlan, vehicle: Vehicle, changes: dict[str, Any]) -> Iterator[str]:
+    """Yield each way in which the saved path does not suit the new settings."""
+    problem, used = saved.plan.problem, saved.plan.air_distance - saved.plan.problem.tolerance
     if vehicle != saved.vehicle:
-        if vehicle.planning_turn_radius > problem.turn_radius + problem.tolerance:
-            raise InputError(
-                f"this vehicle turns in {vehicle.planning_turn_radius:.4g} m, and the plan in "
-                f"{problem.turn_radius:.4g} m: plan again with its settings"
-            )
-        if vehicle.has_battery_model and vehicle.budget(1.0) < saved.plan.air_distance:
-            raise InputError(
-                f"this vehicle's battery allows {vehicle.budget(1.0):.0f} m, and the plan needs "
-                f"{saved.plan.air_distance:.0f} m: plan again with its settings"
-            )
-    problem = replace(problem, origin=problem.origin or args.origin, airspeed=airspeed)
-    settings = MissionSettings.from_parameters(parameters)
-    return SavedPlan(replace(saved.plan, problem=problem), vehicle, settings, saved.name)
+        if (turn := vehicle.planning_turn_radius) > problem.turn_radius + problem.tolerance:
+            yield f"this vehicle turns in {turn:.4g} m, and the plan in {problem.turn_radius:.4g} m"
+        if vehicle.has_battery_model and (allowed := vehicle.budget(1.0)) < used:
+            yield f"this vehicle's battery allows {allowed:.0f} m, and the plan needs {used:.0f} m"
+    if values.non_negative("the budget", changes.get("budget", problem.budget)) < used:
+        yield f"the plan needs {used:.0f} m, which is over this budget"
+    clearance = values.non_negative("the clearance", changes.get("clearance", 0.0))
+    if clearance > problem.airspace.clearance and problem.airspace:
+        yield f"the plan keeps a clearance of only {problem.airspace.clearance:g} m"
+    if (wind := stored_wind(changes)) and wind != problem.wind:
+        yield "the plan was not made for this wind"

@@ -6,17 +6,20 @@ from typing import Any
 
 from cedop_planner.autopilot.settings import MissionSettings
 from cedop_planner.cli import arguments, terminal
-from cedop_planner.cli.vehicle_options import add_vehicle_options, chosen_parameters
+from cedop_planner.cli.vehicle_options import (
+    add_vehicle_options,
+    chosen_parameters,
+    stored_origin,
+    stored_wind,
+)
 from cedop_planner.formats import wording
 from cedop_planner.formats.columns import ROLES
-from cedop_planner.formats.field import Field, read_field, read_point
+from cedop_planner.formats.field import Field, read_field
 from cedop_planner.formats.zones import read_airspace
-from cedop_planner.geometry.projection import Origin
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.problem import Problem
 from cedop_planner.model.vehicle import Vehicle
-from cedop_planner.model.wind import Wind
 
 
 @dataclass(frozen=True)
@@ -88,8 +91,8 @@ def input_files(args: argparse.Namespace) -> list[str]:
 def read_request(args: argparse.Namespace, fallback_budget: float | None = None) -> Request:
     parameters = chosen_parameters(args)
     vehicle = Vehicle.from_parameters(parameters)
-    wind = args.wind if args.wind is not None else _stored_wind(parameters.get("wind"))
-    origin = args.origin or _stored_origin(parameters.get("origin"))
+    wind = args.wind if args.wind is not None else stored_wind(parameters)
+    origin = args.origin or stored_origin(parameters)
     named = {role: getattr(args, f"{role}_column") for role in ROLES}
     field = read_field(
         args.field,
@@ -134,18 +137,6 @@ def read_request(args: argparse.Namespace, fallback_budget: float | None = None)
     settings = MissionSettings.from_parameters(parameters)
     for_mission = parameters.get("mission.enabled") is True and field.origin is not None
     return Request(field, problem, vehicle, settings, source, for_mission)
-
-
-def _stored_wind(value: Any) -> Wind:
-    if not value:
-        return Wind()
-    if not isinstance(value, list) or len(value) != 2:
-        raise InputError(f"the parameter wind is {value!r}: give [speed, from_degrees]")
-    return Wind.from_direction(*value)
-
-
-def _stored_origin(value: Any) -> Origin | None:
-    return Origin(*read_point("the parameter origin", value, geographic=True)) if value else None
 
 
 def _budget(

@@ -6,9 +6,12 @@ from typing import Any
 
 from cedop_planner.autopilot import settings
 from cedop_planner.cli import arguments
+from cedop_planner.formats.field import read_point
 from cedop_planner.formats.parameters import read_parameters
+from cedop_planner.geometry.projection import Origin
 from cedop_planner.model import vehicle
 from cedop_planner.model.errors import InputError
+from cedop_planner.model.wind import Wind
 
 #: The node's parameters that the command line uses too.
 KNOWN = (
@@ -75,3 +78,15 @@ def chosen_parameters(args: argparse.Namespace) -> dict[str, Any]:
     if given.get("turn_radius") == 0:
         stored.pop("bank_limit_deg", None)
     return {name: value for name, value in (stored | given).items() if name in KNOWN}
+
+
+def stored_wind(parameters: dict[str, Any]) -> Wind:
+    value = parameters.get("wind") or [0, 0]
+    if not isinstance(value, list) or len(value) != 2:
+        raise InputError(f"the parameter wind is {value!r}: give [speed, from_degrees]")
+    return Wind.from_direction(*value)
+
+
+def stored_origin(parameters: dict[str, Any]) -> Origin | None:
+    value = parameters.get("origin")
+    return Origin(*read_point("the parameter origin", value, geographic=True)) if value else None

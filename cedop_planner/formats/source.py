@@ -52,7 +52,9 @@ class Source:
         text = self._decode().replace("\r\n", "\n").replace("\r", "\n")
         text = text.lstrip("\ufeff").rstrip("\x1a\0")
         if _CONTROL.search(text, 0, 4096):
-            raise InputError("it is not a text file: save it as CSV, xlsx, GeoJSON or KML")
+            raise InputError(
+                "it is not a text file: check that it is the right one, or export it as text"
+            )
         if not text.strip():
             raise InputError("the file is empty: save or export it again")
         fenced = _CODE_FENCE.match(text)
