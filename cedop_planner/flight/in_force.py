@@ -25,6 +25,8 @@ class PlanInForce:
     slack: float = 0.0
     #: The required sensors that were given up to reach the goal.
     given_up: tuple[str, ...] = ()
+    #: Whether its solve was cut short to get it out at once.
+    hurried: bool = False
     #: Where the aircraft was when a request chose another start, until it moves away.
     waiting_at: complex | None = None
     #: When the aircraft was at the cursor.

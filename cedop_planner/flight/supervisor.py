@@ -96,8 +96,9 @@ class Supervisor(Intake, Readings):
             return outcome
         self._triggers.succeeded()
         self._failure = None
-        if job.reasons == (triggers.SURPLUS,) and self._no_better(solution.plan, prepared):
-            self._accept_surplus()
+        is_optional = job.reasons and triggers.OPTIONAL.issuperset(job.reasons)
+        if is_optional and self._no_better(solution.plan, prepared):
+            self._keep_plan()
             return Outcome(ErrorCode.NONE, "the plan in force is as good", plan=solution.plan)
         return self._adopt(job, prepared, solution)
 
@@ -159,6 +160,8 @@ class Supervisor(Intake, Readings):
             airborne_charge=solution.airborne_charge,
             slack=plan.problem.budget - plan.air_distance,
             given_up=solution.given_up,
+            hurried=bool(job.reasons and task.options.time_limit)
+            and prepared.seconds < task.settings.time_limit,
             waiting_at=fix.position if fix and request.start else None,
             time=situation.clock.time,
         )
@@ -177,8 +180,9 @@ class Supervisor(Intake, Readings):
         message = diagnostics.plan_fault(plan, solution.given_up) or diagnostics.totals(plan)
         return Outcome(code, message, needed, solution.given_up, plan, reason, reserved, True)
 
-    def _accept_surplus(self) -> None:
-        """The same surplus must not call for a replan again."""
+    def _keep_plan(self) -> None:
+        """The same surplus or hurry must not call for a replan again."""
         situation = self._situation
         if situation.in_force and (budget := situation.budget()):
             situation.in_force.slack = situation.slack(budget)
+            situation.in_force.hurried = False

@@ -18,12 +18,15 @@ SURPLUS = "the budget covers more"
 STRAYED = "the aircraft is off its path"
 WIND = "the wind changed"
 MISSED = "a required sensor was missed"
+HURRIED = "the last plan was made in a hurry"
 
 #: These cannot wait for a long solve.
 URGENT = (SHORT, ZONES, STRAYED)
+#: After these the plan in force is still safe, and stays unless the new one collects more.
+OPTIONAL = frozenset({SURPLUS, HURRIED})
 
 # The seconds for which each condition must last.
-_HOLDS = {SHORT: 0.5, STRAYED: 1.5, WIND: 3.0, SURPLUS: 3.0, MISSED: 5.0}
+_HOLDS = {SHORT: 0.5, STRAYED: 1.5, WIND: 3.0, SURPLUS: 3.0, HURRIED: 2.0, MISSED: 5.0}
 # The share of a full budget that is clearly more.
 _CLEARLY_MORE = 0.05
 # The share of the airspeed by which the wind must change.
@@ -96,6 +99,8 @@ def _conditions(situation: Situation, in_force: PlanInForce, budget: Budget) -> 
         yield SHORT
     elif slack > in_force.slack + _CLEARLY_MORE * budget.full and _leaves_sensors(situation):
         yield SURPLUS
+    elif in_force.hurried:
+        yield HURRIED
 
     fix = situation.navigation.fix
     if fix and in_force.waiting_at is None and not situation.is_stale(fix.time):

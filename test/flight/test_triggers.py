@@ -126,6 +126,20 @@ def test_when_nothing_more_fits_the_path_is_direct():
     assert (outcome.success, outcome.plan.collected) == (True, ())
 
 
+def test_a_hurried_plan_is_followed_by_one_full_solve():
+    rig, limits = flying(sensors=[]), []
+    rig.configure(iterations=0, time_limit=0.2)
+    rig.planner.set_airspace(Airspace([Circle(rig.along + 73, 0, 15)]))
+    for _ in range(100):
+        rig.now, rig.along = rig.now + 0.1, rig.along + 0.1 * SPEED
+        rig.at(*rig.plan.path.pose_at(rig.along))
+        if rig.planner.due(rig.now):
+            job = rig.planner.begin(None, rig.now)
+            limits.append(job.seconds)
+            assert rig.finish(job).success
+    assert limits == [0.05, 0.2]
+
+
 def test_the_emergency_path_is_published_over_budget_around_zones_until_the_battery_recovers():
     rig = flying(charge=0.7)
     rig.planner.set_airspace(Airspace([Circle(700, 0, 100)]))
