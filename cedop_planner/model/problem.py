@@ -18,6 +18,8 @@ from cedop_planner.model.wind import Wind, air_distances
 
 MAX_SENSORS = 50_000
 TOLERANCE = 1e-6
+# The tolerance grows with the turn radius. At this one it is 10 cm.
+MAX_TURN_RADIUS = 1e5
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Sensor:
             x=values.coordinate(f"{name} x", self.x),
             y=values.coordinate(f"{name} y", self.y),
             reward=values.non_negative(f"{name} the reward", self.reward),
-            radius=values.non_negative(f"{name} the radius", self.radius),
+            radius=values.distance(f"{name} the radius", self.radius),
             required=bool(self.required),
         )
 
@@ -85,7 +87,7 @@ class Problem:
             start=values.position("the start", self.start),
             goal=values.position("the goal", self.start if self.goal is None else self.goal),
             budget=values.non_negative("the budget", self.budget),
-            turn_radius=values.non_negative("the turn radius", self.turn_radius),
+            turn_radius=values.distance("the turn radius", self.turn_radius, MAX_TURN_RADIUS),
             tracking_margin=values.non_negative("the tracking margin", self.tracking_margin),
             wind=self.wind or Wind(),
             airspace=Airspace() if self.airspace is None else self.airspace,
@@ -174,11 +176,13 @@ def check_wind(wind: Wind, airspeed: float | None) -> None:
 
 
 def check_airspace(airspace: Airspace) -> None:
-    values.non_negative("the clearance", airspace.clearance)
+    values.distance("the clearance", airspace.clearance)
     for zone, _, label in airspace.limits():
         if isinstance(zone, Circle):
             values.position(f"{label}: the centre's", (zone.x, zone.y))
-            values.positive(f"{label}: the radius", zone.radius)
+            values.distance(
+                f"{label}: the radius", values.positive(f"{label}: the radius", zone.radius)
+            )
             continue
         for ring in (zone.shell, *zone.holes):
             if len(ring) < 3:

@@ -40,6 +40,13 @@ def coordinate(name: str, value: Any) -> float:
     return number
 
 
+def distance(name: str, value: Any, most: float = MAX_COORDINATE) -> float:
+    number = non_negative(name, value)
+    if number > most:
+        raise InputError(f"{name} is {number:g}: give at most {most:g} m")
+    return number
+
+
 def position(name: str, value: Any) -> tuple[float, float]:
     try:
         x, y = value

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cedop_planner.geometry.dubins import State, facing
+from cedop_planner.geometry.dubins import State, about_turn, facing
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.errors import GoalBlockedError, NoRouteError, StartBlockedError
 from cedop_planner.model.problem import Problem
@@ -15,7 +15,7 @@ from cedop_planner.solvers.core.tour import Flight, Tour, states_of
 from cedop_planner.solvers.scene import Scene
 from cedop_planner.solvers.worker import Worker
 
-_SEARCH_WORK = 300_000_000
+_SEARCH_WORK, _PROBE_WORK = 250_000_000, 20_000_000
 _POLISH_ROUNDS = 60
 _LATTICE_POINTS, _LATTICE_HEADINGS = 400, 8
 
@@ -99,20 +99,27 @@ def _way_round(scene: Scene, known: float) -> Iterator[Tour]:
             "the zones cut the goal off from the start: open a way between them, or lower the "
             "clearance"
         )
-    sky = scene.new_sky()
-    longest = min(known, 4 * scene.size / (1 - scene.air.ratio**2))
     for roadmap in _roadmaps(scene):
-        if find_way(sky, roadmap, scene.start, scene.goal, longest, _SEARCH_WORK) < math.inf:
-            way = roadmap.poses[roadmap.way[: roadmap.way_size]]
-            start, goal = (
-                aimed(scene.start, tuple(way[0]), 1),
-                aimed(scene.goal, tuple(way[-1]), -1),
-            )
-            yield Flight(sky, scene.discs, np.vstack([start, way, goal])).tour
+        if (states := _way_on(scene, roadmap, known)) is not None:
+            yield Flight(scene.new_sky(), scene.discs, states).tour
             if not roadmap.forward_only or not _has_fixed_end(scene):
                 return
         elif known < math.inf and not roadmap.forward_only:
             return
+
+
+def _way_on(scene: Scene, roadmap: Roadmap, known: float) -> Floats | None:
+    """Search from a goal whose heading is fixed first: if it is boxed in, that shows at once."""
+    sky, start, goal = scene.new_sky(), scene.start, scene.goal
+    longest = min(known, 4 * scene.size / (1 - scene.air.ratio**2))
+    if not math.isnan(goal[2]):
+        back = find_way(sky, roadmap, about_turn(goal), about_turn(start), longest, _PROBE_WORK)
+        if back == math.inf and sky.work < _PROBE_WORK:
+            return None
+    if find_way(sky, roadmap, start, goal, longest, _SEARCH_WORK) == math.inf:
+        return None
+    way = roadmap.poses[roadmap.way[: roadmap.way_size]]
+    return np.vstack([aimed(start, tuple(way[0]), 1), way, aimed(goal, tuple(way[-1]), -1)])
 
 
 def _has_fixed_end(scene: Scene) -> bool:

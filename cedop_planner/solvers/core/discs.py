@@ -15,6 +15,7 @@ from cedop_planner.jit.struct import Doubles, DoubleTable, Integers, Struct
 
 BLOCK = 64
 Box = tuple[float, float, float, float]  # west, south, east, north
+NO_BOX = (math.inf, math.inf, -math.inf, -math.inf)
 
 # An arc that turns less than this is covered by its ends, and has no reliable sector.
 _NO_TURN = 1e-7
@@ -33,7 +34,7 @@ class Discs(Struct):
         self.x, self.y = centres.T.copy()
         self.radius, self.weight = radii.copy(), weights.copy()
         self.boxes = np.empty((-(-self.count // BLOCK), 4))
-        _fit_all_boxes(self)
+        _fit_boxes(self)
 
 
 def block_order(centres: Floats) -> NDArray[np.intp]:
@@ -47,20 +48,15 @@ def block_order(centres: Floats) -> NDArray[np.intp]:
     return np.lexsort((centres[:, Y], strip))
 
 
-@kernel
-def _fit_all_boxes(discs: Discs) -> None:
-    fit_boxes(discs)
-
-
 @step
 def block_count(discs: Discs) -> int:
     return (discs.count + BLOCK - 1) // BLOCK
 
 
-@step
-def fit_boxes(discs: Discs) -> None:
+@kernel
+def _fit_boxes(discs: Discs) -> None:
     for block in range(block_count(discs)):
-        box = (math.inf, math.inf, -math.inf, -math.inf)
+        box = NO_BOX
         for disc in range(block * BLOCK, min((block + 1) * BLOCK, discs.count)):
             box = including(box, discs.x[disc], discs.y[disc], discs.radius[disc])
         boxes = discs.boxes
@@ -80,21 +76,26 @@ def overlaps(boxes: DoubleTable, row: int, box: Box) -> bool:
 
 
 @step
-def leg_box(leg: DoubleTable) -> Box:
-    box = (leg[3, X], leg[3, Y], leg[3, X], leg[3, Y])
+def bulge(leg: DoubleTable, row: int) -> float:
+    """Return a bound on how far a segment strays from its chord."""
+    bend = abs(leg[row, CURVATURE])
+    return min(leg[row, LENGTH] ** 2 * bend / 8, 2 / bend) if bend > 0 else 0.0
+
+
+@step
+def _leg_box(leg: DoubleTable) -> Box:
+    box = NO_BOX
     for row in range(3):
-        # An arc strays from its chord by less than both of these.
-        bend = abs(leg[row, CURVATURE])
-        bulge = min(leg[row, LENGTH] ** 2 * bend / 8, 2 / bend) if bend > 0 else 0.0
-        box = including(box, leg[row, X], leg[row, Y], bulge)
-        box = including(box, leg[row + 1, X], leg[row + 1, Y], bulge)
+        margin = bulge(leg, row)
+        box = including(box, leg[row, X], leg[row, Y], margin)
+        box = including(box, leg[row + 1, X], leg[row + 1, Y], margin)
     return box
 
 
 @kernel
 def mark_crossed(discs: Discs, leg: DoubleTable, words: Integers) -> int:
     """Set a bit for each disc that the leg passes through. Returns how many blocks were tested."""
-    box, tested = leg_box(leg), 0
+    box, tested = _leg_box(leg), 0
     for block in range(block_count(discs)):
         near = overlaps(discs.boxes, block, box)
         words[block] = _crossed(discs, block, leg) if near else 0

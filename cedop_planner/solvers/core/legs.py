@@ -54,8 +54,9 @@ def fly(sky: Sky, start: State, goal: State, leg: DoubleTable) -> float:
             return math.inf
         write_word(start, goal, sky.turn_radius, sky.words, word, leg)
         if len(sky.walls.edges):
-            sky.work += 150
-            if hits_wall(sky.walls, leg):
+            is_blocked, leaves = hits_wall(sky.walls, leg)
+            sky.work += 200 + 80 * leaves
+            if is_blocked:
                 sky.words[word, TOTAL] = math.inf
                 continue
         return exact_price(sky.air, leg) if sky.air.ratio else length

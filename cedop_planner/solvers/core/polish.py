@@ -18,7 +18,6 @@ from cedop_planner.jit.compiler import kernel, step
 from cedop_planner.jit.struct import Doubles, DoubleTable, Integers, IntegerTable, Struct
 from cedop_planner.solvers.core.air import rough_price
 from cedop_planner.solvers.core.dice import Dice, spread
-from cedop_planner.solvers.core.discs import leg_box
 from cedop_planner.solvers.core.legs import Sky, leg_cost
 from cedop_planner.solvers.core.walls import next_leaf
 
@@ -148,10 +147,8 @@ def _near_wall(sky: Sky, polish: Polish, cost: float, waypoint: int) -> bool:
     if not len(sky.walls.edges) or cost == math.inf:
         return cost == math.inf
     radius = max(polish.discs[waypoint - 1, 2], polish.discs[waypoint, 2], 0.0)
-    margin = 4 * sky.turn_radius + 2 * min(radius, polish.metres)
-    west, south, east, north = leg_box(sky.leg)
-    box = (west - margin, south - margin, east + margin, north + margin)
-    return next_leaf(sky.walls, box, 0) != 0
+    margin, leg = 4 * sky.turn_radius + 2 * min(radius, polish.metres), sky.leg
+    return next_leaf(sky.walls, (leg[0, 0], leg[0, 1], leg[3, 0], leg[3, 1]), margin, 0) != 0
 
 
 @kernel

@@ -8,12 +8,15 @@ from cedop_planner.geometry.dubins import COS, SIN
 from cedop_planner.geometry.segments import CURVATURE, LENGTH, Floats, X, Y
 from cedop_planner.jit.compiler import step
 from cedop_planner.jit.struct import DoubleTable, Struct
-from cedop_planner.solvers.core.discs import Box, leg_box, overlaps
+from cedop_planner.solvers.core.discs import NO_BOX, bulge, including, overlaps
+
+Chord = tuple[float, float, float, float]  # x1, y1, x2, y2
 
 _LEAF_EDGES = 4
 _NO_TURN = 1e-7
 # An edge is this fraction longer at each end, so that nothing slips between two.
 _OVERLAP = 1e-9
+_ROUNDING = 1 + 1e-9
 
 
 class Walls(Struct):
@@ -25,7 +28,7 @@ class Walls(Struct):
     def __init__(self, edges: Floats) -> None:
         self.edges = edges
         leaves = 1 << (max(len(edges) - 1, 0) // _LEAF_EDGES).bit_length()
-        level = np.tile([math.inf, math.inf, -math.inf, -math.inf], (leaves * _LEAF_EDGES, 1))
+        level = np.tile(NO_BOX, (leaves * _LEAF_EDGES, 1))
         ends = edges.reshape(-1, 2, 2)
         level[: len(edges)] = np.hstack([ends.min(axis=1), ends.max(axis=1)])
         self.boxes = np.zeros((2 * leaves, 4))
@@ -37,15 +40,31 @@ class Walls(Struct):
 
 
 @step
-def next_leaf(walls: Walls, box: Box, previous: int) -> int:
-    """Return the leaf after `previous` that overlaps the box. 0 begins and ends the walk."""
+def next_leaf(walls: Walls, chord: Chord, margin: float, previous: int) -> int:
+    """Return the next leaf that may be within `margin` of a chord. 0 begins and ends the walk."""
+    x, y, to_x, to_y = chord
+    box = including(including(NO_BOX, x, y, margin), to_x, to_y, margin)
+    dx, dy, boxes = to_x - x, to_y - y, walls.boxes
+    reach = 2 * margin * (abs(dx) + abs(dy))
     node, descend = max(previous, 1), previous == 0
     while True:
-        if descend and overlaps(walls.boxes, node, box):
-            if 2 * node >= len(walls.boxes):
-                return node
-            node *= 2
-            continue
+        if descend and overlaps(boxes, node, box):
+            # Both are doubled, and scaled by the chord's length.
+            west, south, east, north = (
+                boxes[node, 0],
+                boxes[node, 1],
+                boxes[node, 2],
+                boxes[node, 3],
+            )
+            aside = dx * (south + north - 2 * y) - dy * (west + east - 2 * x)
+            if (
+                abs(aside)
+                <= (abs(dx) * (north - south) + abs(dy) * (east - west)) * _ROUNDING + reach
+            ):
+                if 2 * node >= len(boxes):
+                    return node
+                node *= 2
+                continue
         while node & 1:
             node >>= 1
         if node == 0:
@@ -54,17 +73,22 @@ def next_leaf(walls: Walls, box: Box, previous: int) -> int:
 
 
 @step
-def hits_wall(walls: Walls, leg: DoubleTable) -> bool:
-    box = leg_box(leg)
-    leaf = next_leaf(walls, box, 0)
-    while leaf:
-        first = (leaf - len(walls.boxes) // 2) * _LEAF_EDGES
-        for edge in range(first, min(first + _LEAF_EDGES, len(walls.edges))):
-            for row in range(3):
+def hits_wall(walls: Walls, leg: DoubleTable) -> tuple[bool, int]:
+    """Return whether a leg crosses a wall, and how many leaves it took to find out."""
+    leaves = 0
+    for row in range(3):
+        chord, margin = (
+            (leg[row, X], leg[row, Y], leg[row + 1, X], leg[row + 1, Y]),
+            bulge(leg, row),
+        )
+        leaf = next_leaf(walls, chord, margin, 0) if leg[row, LENGTH] > 0 else 0
+        while leaf:
+            first, leaves = (leaf - len(walls.boxes) // 2) * _LEAF_EDGES, leaves + 1
+            for edge in range(first, min(first + _LEAF_EDGES, len(walls.edges))):
                 if _crosses(walls.edges, edge, leg, row):
-                    return True
-        leaf = next_leaf(walls, box, leaf)
-    return False
+                    return True, leaves
+            leaf = next_leaf(walls, chord, margin, leaf)
+    return False, leaves
 
 
 @step
@@ -98,8 +122,8 @@ def _crosses(edges: DoubleTable, edge: int, leg: DoubleTable, row: int) -> bool:
 @step
 def blocks_sight(walls: Walls, x: float, y: float, to_x: float, to_y: float) -> bool:
     """Whether a wall crosses the straight line between two points."""
-    box = (min(x, to_x), min(y, to_y), max(x, to_x), max(y, to_y))
-    leaf, edges, dx, dy = next_leaf(walls, box, 0), walls.edges, to_x - x, to_y - y
+    chord = (x, y, to_x, to_y)
+    leaf, edges, dx, dy = next_leaf(walls, chord, 0.0, 0), walls.edges, to_x - x, to_y - y
     while leaf:
         first = (leaf - len(walls.boxes) // 2) * _LEAF_EDGES
         for edge in range(first, min(first + _LEAF_EDGES, len(edges))):
@@ -112,5 +136,5 @@ def blocks_sight(walls: Walls, x: float, y: float, to_x: float, to_y: float) -> 
             before, after = dx * y1 - dy * x1, dx * y2 - dy * x2
             if (before > 0) != (after > 0) and 0 <= (x2 * y1 - x1 * y2) / (before - after) <= 1:
                 return True
-        leaf = next_leaf(walls, box, leaf)
+        leaf = next_leaf(walls, chord, 0.0, leaf)
     return False

@@ -1,0 +1,1 @@
+"""Compare the solvers over tables of instances."""

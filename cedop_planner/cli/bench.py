@@ -1,0 +1,85 @@
+"""`cedop bench`: compare the solvers."""
+
+import argparse
+import time
+from typing import Any
+
+from cedop_planner.cli import arguments, output_options, terminal
+from cedop_planner.formats.atomic import write_atomically
+from cedop_planner.formats.outputs import PICTURES, suffix_of
+from cedop_planner.solvers import SOLVER_NAMES
+from cedop_planner.solvers.solve import DEFAULT_TIME_LIMIT
+from cedop_planner.solvers.warm_up import warm_up
+
+_SUFFIXES = (*PICTURES, ".csv")
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "bench",
+        help="compare the solvers",
+        description="Run solvers over instances for several seeds. RPE is how far the best run "
+        "falls below the best known reward, and ARPE how far the mean run does. A picture "
+        "plots reward against time.",
+    )
+    add = parser.add_argument
+    add(
+        "table",
+        nargs="?",
+        default="quick",
+        metavar="TABLE",
+        help="quick (the default), lattices, generated, or a CSV file with the columns instance, "
+        "budget, turn_radius, radius and, optionally, reward",
+    )
+    add("--solver", action="append", choices=SOLVER_NAMES, help="may be repeated (all three)")
+    add("--seeds", type=arguments.whole(1, 1000), default=3, metavar="N", help="runs a case (3)")
+    add("--every", type=arguments.whole(1, 10**6), default=1, metavar="N", help="take each Nth row")
+    add("--time-limit", type=arguments.positive, metavar="S", help="for each run (1 s)")
+    add("--iterations", type=arguments.whole(1, 10**12), metavar="N", help="instead of the time")
+    add("--threads", type=arguments.whole(1, 64), default=1, metavar="N", help="(1)")
+    output_options.add_output_option(parser, _SUFFIXES)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from cedop_planner.bench import report
+    from cedop_planner.bench.cases import read_cases
+    from cedop_planner.bench.results import summarise, timed_run
+
+    output_options.check_outputs(args.output, [args.table], _SUFFIXES)
+    cases, solvers = read_cases(args.table)[:: args.every], args.solver or SOLVER_NAMES
+    limit = args.time_limit or (None if args.iterations else DEFAULT_TIME_LIMIT)
+    options = {"time_limit": limit, "iterations": args.iterations, "threads": args.threads}
+    jobs = [
+        (case, solver, seed)
+        for case in range(len(cases))
+        for solver in dict.fromkeys(solvers)
+        for seed in range(args.seeds)
+    ]
+    warm_up(on_compile=terminal.announce)
+    terminal.announce(f"solving {len(cases)} cases in {len(jobs)} runs")
+    runs, began = [], time.monotonic()
+    with terminal.interruptible() as stopped, terminal.progress_bar() as show:
+        for number, (case, solver, seed) in enumerate(jobs):
+            show(time.monotonic() - began, number / len(jobs), f"{solver}, case {case + 1}")
+            finished = timed_run(cases, case, solver, stopped.is_set, seed=seed, **options)
+            if stopped.is_set():
+                break
+            runs.append(finished)
+    if not runs:
+        raise KeyboardInterrupt
+    if stopped.is_set():
+        terminal.announce("interrupted: keeping the runs that finished")
+    results = summarise(cases, runs)
+    terminal.say(report.table_text(results))
+    for path in args.output:
+        suffix = suffix_of(path, _SUFFIXES)
+        is_csv = suffix == ".csv"
+        write_atomically(
+            path, report.csv_text(results) if is_csv else report.plot_bytes(cases, runs, suffix)
+        )
+    if args.output:
+        terminal.say("\nWrote " + ", ".join(args.output))
+    else:
+        terminal.announce("add -o bench.csv -o bench.png for this table as CSV, and a plot")
+    return 0
