@@ -8,7 +8,6 @@ from cedop_planner.geometry.airspace import Circle, Zone
 from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import CURVATURE, LENGTH, Floats
 from cedop_planner.model.problem import Problem
-from cedop_planner.model.values import MAX_COORDINATE
 
 _ARC_STEP = math.radians(4)
 _CIRCLE_CORNERS = 120
@@ -52,7 +51,7 @@ def view_bounds(problem: Problem, flown: Floats | None = None) -> tuple[Floats, 
     """Return the lower left and upper right corners of a view that holds all that was flown."""
     ends = np.array([problem.start, problem.goal])
     flight = ends if flown is None else np.vstack([ends, flown])
-    radii = np.minimum([s.radius for s in problem.sensors], MAX_COORDINATE).reshape(-1, 1)
+    radii = np.array([sensor.radius for sensor in problem.sensors]).reshape(-1, 1)
     points = np.vstack([flight, problem.positions - radii, problem.positions + radii])
     low, high = points.min(axis=0), points.max(axis=0)
     flight_size = np.ptp(flight, axis=0).max()

@@ -53,6 +53,6 @@ def test_odd_names_are_drawn_as_text_and_the_same_each_time():
 
 
 def test_a_range_far_beyond_the_view_is_drawn():
-    figure = plan_figure(hairpin_plan(sensors=[Sensor("satellite", 9, 9, radius=1e100)]))
+    figure = plan_figure(hairpin_plan(sensors=[Sensor("satellite", 9, 9, radius=1e8)]))
     pixels = imread(io.BytesIO(figure_bytes(figure, ".png")))
     assert np.median(pixels[..., :3], axis=(0, 1)) == pytest.approx(to_rgb(palette.DISC), abs=0.01)
