@@ -17,4 +17,4 @@
       enabled: true
       landing_slope_deg: 8.0  # This model's FW_LND_ANG.
       climb_rate: 2.5
-      allowance: 0.03
+      allowance: 0.05         # PX4 v1.17 overshoots each corner.

@@ -50,7 +50,7 @@ class Bridge:
     def __init__(self, link: Link, settings: BridgeSettings, origin: Origin | None = None) -> None:
         self.link = link
         self.settings = settings
-        self.controls = Controls(link)
+        self.controls = Controls(link, on_landing=self._forget_plan)
         #: Where (0, 0) lies, for plans that do not say. Without it, PX4's first home is taken.
         self.origin = origin
         #: The mission that PX4 holds.
@@ -108,9 +108,13 @@ class Bridge:
         if phase is Phase.IDLE and not (state.fix and self._offer):
             awaited = "a plan on flight_plan" if state.fix else "a position from PX4"
             return Status(Level.WARN, f"waiting for {awaited}")
-        if self._warning and phase is not Phase.LANDED:
+        if self._warning:
             return Status(Level.WARN, f"{phase.value}, but {self._warning}")
         return Status(Level.OK, phase.value)
+
+    def _forget_plan(self) -> None:
+        """It was made for a battery that has now been used."""
+        self._offer, self._error, self._warning = None, "", ""
 
     def _run(self) -> None:
         telemetry = self.link.telemetry
@@ -160,7 +164,7 @@ class Bridge:
             return
         if sortie and controls.phase is Phase.FOLLOWING:
             self._replace(offer, sortie)
-        elif controls.phase is Phase.IDLE and not state.armed and self.origin:
+        elif controls.phase in (Phase.IDLE, Phase.LANDED) and not state.armed and self.origin:
             # Uploading now shows a fault, and the mission in QGroundControl, before the start.
             self._attempt(offer, lambda: self._prepare(offer, patience=0.0))
 
@@ -182,7 +186,9 @@ class Bridge:
         try:
             with self._working:
                 if not (offer := self._offer):
-                    raise InputError("there is no plan yet: give the planner sensors and a budget")
+                    raise InputError(
+                        "there is no plan yet for this flight: call the planner's replan"
+                    )
                 sortie = self._attempt(offer, lambda: self._prepare(offer, patience=PATIENCE))
                 self.controls.launch(sortie)
         except CedopError as error:

@@ -1,19 +1,20 @@
 """Whether a plan may be flown from where the aircraft is."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
 from cedop_planner.autopilot.aircraft import Aircraft
 from cedop_planner.autopilot.errors import MissionError
 from cedop_planner.autopilot.mission import Mission
-from cedop_planner.autopilot.preflight import check_first_waypoint
 from cedop_planner.autopilot.settings import MissionSettings
 from cedop_planner.autopilot.sortie import Sortie
-from cedop_planner.autopilot.state import Fix
+from cedop_planner.autopilot.state import Fix, Motion
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.vehicle import Vehicle
 
+_AT_THE_START = 30.0  # Metres.
 _CHARGE = "set mission.enabled on the planner"
 
 
@@ -40,8 +41,13 @@ class Offer(NamedTuple):
 def clear_for_takeoff(sortie: Sortie, fix: Fix) -> str:
     """Raise MissionError unless it is safe to take off from here. Returns a warning, or ''."""
     mission = sortie.mission
-    check_first_waypoint(mission.items, (fix.latitude, fix.longitude))
-    cure = f"{_CHARGE}, start the plan at the aircraft, or raise mission.allowance"
+    here = Motion.of(fix, mission.origin).position[:2]
+    if (distance := math.dist(here, mission.plan.problem.start)) > _AT_THE_START:
+        # A plan from before the planner had odometry would also land somewhere else.
+        raise MissionError(
+            "start", f"the plan starts {distance:.0f} m from the aircraft: replan from here"
+        )
+    cure = f"{_CHARGE}, or raise mission.allowance"
     if fault := _airspace_fault(sortie, fix) or mission.budget_fault(cure, sortie.entry(fix)[0]):
         raise fault
     return str(mission.sensor_fault(_CHARGE) or "")

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
 from cedop_planner.autopilot.errors import LinkError, RefusedError
@@ -17,12 +18,12 @@ _PRIMING = 20
 class Controls:
     """Control is taken only by `launch`, and is lost to any mode that was not asked for here."""
 
-    def __init__(self, link: Link) -> None:
+    def __init__(self, link: Link, on_landing: Callable[[], None]) -> None:
         self.phase = Phase.IDLE
         #: The mode that was last asked for.
         self.mode = Mode.MISSION
         self.release_note = ""
-        self._link = link
+        self._link, self._on_landing = link, on_landing
         self._before_start = Phase.IDLE
         self._mode_at_start = Mode.OTHER
         self._entering_offboard = self._offboard_refused = False
@@ -100,6 +101,7 @@ class Controls:
             if phase in (Phase.IDLE, Phase.STARTING, Phase.LANDED):
                 return
             if not state.armed:
+                self._on_landing()
                 self.phase = Phase.LANDED
             elif phase is Phase.LANDING and (state.on_ground or state.mode is Mode.LAND):
                 return  # PX4 may end a mission in another mode.

@@ -10,7 +10,7 @@ from cedop_planner.autopilot.errors import LinkError, MissionError, RefusedError
 from cedop_planner.autopilot.items import Item
 from cedop_planner.autopilot.link import DEFAULT_ADDRESS, Link
 from cedop_planner.autopilot.preflight import check_first_waypoint, check_items
-from cedop_planner.autopilot.settings import MissionSettings
+from cedop_planner.autopilot.settings import RANGES, MissionSettings
 from cedop_planner.autopilot.transfer import check_vehicle, store_mission
 from cedop_planner.cli import arguments, terminal
 from cedop_planner.cli.export import add_saved_plan_options, read_saved_plan
@@ -43,8 +43,10 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    is_qgc = Path(args.plan).suffix.lower() == ".plan"
-    read_items = _qgc_mission(args) if is_qgc else _saved_mission(args)
+    suffix = Path(args.plan).suffix.lower()
+    if suffix == ".waypoints":
+        raise InputError(f"{args.plan} does not say what airframe it is for: give a .json or .plan")
+    read_items = _qgc_mission(args) if suffix == ".plan" else _saved_mission(args)
     with Link(args.address) as link, ThreadPoolExecutor(1) as pool:
         terminal.announce(f"waiting for PX4 on {link.url}")
         link.connect(args.timeout)
@@ -83,7 +85,9 @@ def _qgc_mission(args: argparse.Namespace) -> _Reader:
 
     if args.origin or args.altitude is not None or args.airspeed or args.airframe:
         raise InputError("a .plan is uploaded as it is: to change it, upload the saved .json")
-    settings = MissionSettings.from_parameters(chosen_parameters(args))
+    # The file does not say what slope it was made for, so that is left to PX4 unless it is given.
+    slope = "mission.landing_slope_deg"
+    settings = MissionSettings.from_parameters({slope: RANGES[slope][1]} | chosen_parameters(args))
     with reading(args.plan) as source:
         text = source.text()
         airframe = qgc_airframe(text)

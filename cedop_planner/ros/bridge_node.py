@@ -6,14 +6,13 @@ from contextlib import suppress
 from typing import Any
 
 from cedop_msgs.msg import FlightPlan
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from geometry_msgs.msg import TwistWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.task import Future
 from sensor_msgs.msg import BatteryState, NavSatFix
-from std_msgs.msg import Bool, Header
+from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
 from cedop_planner.autopilot import settings as mission
@@ -27,9 +26,10 @@ from cedop_planner.model.check import check_flyable
 from cedop_planner.model.errors import CedopError, InputError
 from cedop_planner.ros.bridge_messages import battery_message, odometry_message, wind_message
 from cedop_planner.ros.conversions import plan_from_message
+from cedop_planner.ros.diagnostics import Diagnostics
 from cedop_planner.ros.parameters import Parameters, Spec
 from cedop_planner.ros.qos import LATCHED
-from cedop_planner.ros.spin import spin, steady_timer
+from cedop_planner.ros.spin import header, spin, steady_timer
 
 _TELEMETRY_PERIOD = 0.05
 
@@ -73,14 +73,13 @@ class BridgeNode(Node):
         self._battery = self.create_publisher(BatteryState, "battery_state", 10)
         self._wind = self.create_publisher(TwistWithCovarianceStamped, "wind", LATCHED)
         self._on_path_topic = self.create_publisher(Bool, "on_path", LATCHED)
-        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self.create_subscription(FlightPlan, "flight_plan", self._on_plan, LATCHED)
         self.create_subscription(NavSatFix, "origin", self._on_origin, LATCHED)
         self._serve("start", self._bridge.start)
         self._serve("hold", self._bridge.hold)
         self._serve("return", self._bridge.return_home)
         steady_timer(self, _TELEMETRY_PERIOD, self._publish_telemetry)
-        steady_timer(self, 1.0, self._publish_diagnostics)
+        Diagnostics(self, self._report)
 
     def destroy_node(self) -> None:
         self._bridge.close()
@@ -123,28 +122,25 @@ class BridgeNode(Node):
         with suppress(InputError):
             self._bridge.origin = checked_origin(message.latitude, message.longitude)
 
-    def _header(self) -> Header:
-        return Header(stamp=self.get_clock().now().to_msg(), frame_id=self._values["frame_id"])
-
     def _publish_telemetry(self) -> None:
         """Only what is new, so that a lost link shows as silence."""
         state, last, origin = self._link.telemetry.state, self._published, self._bridge.origin
-        self._published, header = state, self._header()
+        self._published, stamped = state, header(self, self._values["frame_id"])
         if state.battery and state.battery is not last.battery:
-            self._battery.publish(battery_message(state.battery, header))
+            self._battery.publish(battery_message(state.battery, stamped))
         if state.fix and origin:
             motion = Motion.of(state.fix, origin)
             if state.fix is not last.fix:
                 body = self._values["child_frame_id"]
-                self._odom.publish(odometry_message(state, motion, header, body))
+                self._odom.publish(odometry_message(state, motion, stamped, body))
             if state.wind_ned and state.wind_ned is not last.wind_ned:
-                self._wind.publish(wind_message(state.wind_ned, motion.turn, header))
+                self._wind.publish(wind_message(state.wind_ned, motion.turn, stamped))
         on_path = self._bridge.controls.phase is Phase.FOLLOWING
         if on_path != self._on_path:
             self._on_path = on_path
             self._on_path_topic.publish(Bool(data=on_path))
 
-    def _publish_diagnostics(self) -> None:
+    def _report(self) -> tuple[int, str, dict[str, str]]:
         status = Status(Level.ERROR, self._refusal) if self._refusal else self._bridge.status()
         if status != self._logged:
             self._logged = status
@@ -162,14 +158,7 @@ class BridgeNode(Node):
             "armed": state.armed,
             "px4_mode": state.mode,
         }
-        report = DiagnosticStatus(
-            name=self.get_fully_qualified_name(),
-            hardware_id=self._link.url,
-            level=bytes([status.level]),
-            message=status.message,
-            values=[KeyValue(key=key, value=str(value).lower()) for key, value in values.items()],
-        )
-        self._diagnostics.publish(DiagnosticArray(header=self._header(), status=[report]))
+        return *status, {key: str(value).lower() for key, value in values.items()}
 
 
 def main() -> None:

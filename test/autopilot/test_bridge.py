@@ -87,6 +87,8 @@ def test_auto_start_waits_out_a_refusal_and_flies_only_once(bench):
     px4.arming_fault = None
     land(px4, bridge)
     asked = list(px4.requests)
+    with pytest.raises(InputError, match="no plan yet for this flight"):
+        bridge.start()
     bridge.offer(square("multicopter"))
     let_fly(px4, 3)
     assert (px4.requests, px4.armed) == (asked, False)
@@ -132,15 +134,18 @@ def test_what_is_missing_is_named(bench):
     assert not px4.store.uploads
 
 
-def test_no_take_off_without_room_in_the_budget_or_with_a_zone_in_the_way(bench):
+def test_no_take_off_over_budget_or_away_from_the_start_or_through_a_zone(bench):
     px4, bridge = ready(bench)
     offer = square("multicopter")
     tight = replace(offer.plan.problem, budget=offer.plan.length)
     bridge.offer(offer._replace(plan=replace(offer.plan, problem=tight), set_aside=0.0))
     with pytest.raises(MissionError, match=r"budget rule.*mission\.enabled"):
         bridge.start()
-    barn = Airspace([Circle(100, 0, 30, "barn")])
-    bridge.offer(offer_for("multicopter", start=(200, 0), sensors=SQUARE[:1], airspace=barn))
+    bridge.offer(offer_for("multicopter", start=(200, 0), sensors=[], goal=(200, 0)))
+    with pytest.raises(MissionError, match="the plan starts 200 m from the aircraft"):
+        bridge.start()
+    barn = Airspace([Circle(14, 0, 5, "barn")])
+    bridge.offer(offer_for("multicopter", start=(28, 0), sensors=SQUARE[:1], airspace=barn))
     with pytest.raises(MissionError, match="'barn' is between the aircraft and its first waypoint"):
         bridge.start()
     assert px4.requests == []
@@ -203,10 +208,10 @@ def test_a_plan_that_cuts_into_a_zone_is_flown_only_if_the_earlier_is_no_better(
         return offer.sortie("multicopter", MissionSettings(), ORIGIN, airborne=True)
 
     east, north = (offer_for("multicopter", sensors=[], goal=to) for to in ((500, 0), (0, 500)))
-    here, in_the_north = Fix(0, *HOME, 20, (0, 0, 0)), Circle(0, 300, 20)
+    here, in_the_north = Fix(0, *HOME, 20, (0, 0, 0)), Circle(0, 500, 20)
     with pytest.raises(MissionError, match="airspace rule"):
         clear_to_replace(sortie(north, in_the_north), sortie(east), here)
-    both = (in_the_north, Circle(300, 0, 20))
+    both = (in_the_north, Circle(500, 0, 20))
     assert "airspace rule" in clear_to_replace(sortie(north, *both), sortie(east), here)
 
 

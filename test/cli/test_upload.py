@@ -27,7 +27,7 @@ def test_a_saved_plan_and_its_export_upload_the_same_mission_without_arming(benc
     px4 = bench.px4()
     assert upload(bench, folder / "plan.json") == 0
     assert f"Uploaded {len(px4.store.items)} items" in capsys.readouterr().out
-    assert upload(bench, folder / "mission.plan", "--set", "mission.landing_slope_deg=8") == 0
+    assert upload(bench, folder / "mission.plan") == 0
     first, second = ([(i.command, i.x, i.y, i.z) for i in items] for items in px4.store.uploads)
     assert first == second
     assert (px4.valid, px4.requests) == (True, [])
@@ -41,6 +41,7 @@ def test_each_refusal_says_why(bench, folder, capsys):
     refused(1, "no heartbeat on udpin://", "--timeout", "0.1")
     refused(2, "give HOST:PORT", "--address", "14540")
     refused(2, "uploaded as it is", "--altitude", "30", name="mission.plan")
+    refused(2, "give a .json or .plan", name="mission.waypoints")
     (folder / "other.plan").write_text("[]")
     refused(2, "not a QGroundControl plan", name="other.plan")
     refused(3, "item limit rule", "--set", "mission.max_items=5")

@@ -45,10 +45,15 @@ def test_telemetry_arrives_in_the_planners_frame(ros, bench):
     assert (wind.x, wind.y) == pytest.approx((3, -1), abs=1e-3)
     assert math.isnan(batteries[-1].percentage)
 
-    px4.armed = True
     px4.model.launch(0, 0, 40, 1.0)
-    linear = ros.wait_until(lambda: (v := odometry[-1].twist.twist.linear).x > 5 and v)
-    assert linear.x > 3 * abs(linear.y)
+    px4.switch("hold")
+    px4.armed = True
+
+    def flies_forward_while_facing_north():
+        turn, twist = odometry[-1].pose.pose.orientation, odometry[-1].twist.twist.linear
+        return 2 * turn.z * turn.w > 0.9 and twist.x > 10 and abs(twist.y) < 5
+
+    ros.wait_until(flies_forward_while_facing_north)
     refusal = ros.call(Trigger, "start")
     assert (refusal.success, "no plan yet" in refusal.message) == (False, True)
     assert ros.call(Trigger, "return").success
