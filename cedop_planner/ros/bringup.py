@@ -56,7 +56,7 @@ class Bringup(NamedTuple):
     frame_id: str
     use_sim_time: bool
     rviz: bool
-    #: Where the field's sensors are, in metres.
+    #: Where the field's sensors and ends are, in metres.
     positions: list[tuple[float, float]]
 
 
@@ -98,6 +98,7 @@ def bring_up(given: Mapping[str, str]) -> Bringup:
     for node in nodes:
         node.parameters.append({"use_sim_time": use_sim_time})
     positions = [(sensor.x, sensor.y) for sensor in field.sensors] if field else []
+    positions += [end for end in (field.start, field.goal) if end] if field else []
     return Bringup(nodes, frame["frame_id"], use_sim_time, _flag(arguments, "rviz"), positions)
 
 

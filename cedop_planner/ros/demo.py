@@ -64,6 +64,10 @@ class Observer:
                 raise DemoError(f"gave up waiting for {what}")
             rclpy.spin_once(self.node, timeout_sec=0.1)
 
+    def next_plan(self) -> FlightPlan:
+        self.wait("a plan", lambda: self.plans)
+        return self.plans.pop(0)
+
     def _collected(self, message: CollectedSensors) -> None:
         self.collected = message
 
@@ -123,8 +127,8 @@ def _fly(observer: Observer, namespace: str) -> list[Plan]:
     with PlannerClient(namespace, timeout=_PATIENCE) as planner:
         plans = [planner.replan()]
     print(f"Called replan: {_totals(plans[0])}")
-    observer.wait("the plan", lambda: observer.plans[-1].solve_seconds == plans[0].solve_seconds)
-    observer.plans.clear()
+    while observer.next_plan().solve_seconds != plans[0].solve_seconds:
+        pass  # Skips the plans up to this one, which were never flown.
 
     start = observer.node.create_client(Trigger, "start")
     observer.wait("the simulator", start.service_is_ready)
@@ -133,7 +137,7 @@ def _fly(observer: Observer, namespace: str) -> list[Plan]:
     while not observer.landed:
         observer.wait("the arrival", lambda: observer.landed or observer.plans)
         if observer.plans and not observer.landed:
-            message = observer.plans.pop(0)
+            message = observer.next_plan()
             plans.append(plan_from_message(message))
             print(f"Replanned at {observer.charge:.0%} ({message.reason}): {_totals(plans[-1])}")
     settled = time.monotonic() + 0.5  # For the last battery reading and the last sensor.

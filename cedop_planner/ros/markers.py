@@ -107,9 +107,9 @@ class Drawing:
         planned = set(scene.plan.collected if scene.plan else ())
         for sensor, colour in zip(scene.sensors, colours.tolist(), strict=True):
             if sensor.id in scene.collected:
-                yield "collected", _GREEN, 0.8
+                yield "collected", _GREEN, 0.6
             else:
-                yield "sensors", colour, 0.8 if sensor.id in planned else 0.3
+                yield "sensors", colour, 0.6 if sensor.id in planned else 0.2
 
     def _zones(self) -> Iterable[Marker]:
         for zone, is_fence, _ in self._scene.airspace.limits():
@@ -122,7 +122,7 @@ class Drawing:
                 yield self._line(ns, colour, [(x, y, 0.0) for x, y in (*ring, ring[0])], 0.5)
             if zone.name:
                 x, y = rings[0][0]
-                yield self._text(ns, zone.name[:40], colour, x, y, 1.5)
+                yield self._text(ns, zone.name[:40], colour, x, y - 2 * self._unit, 1.5)
 
     def _ends(self) -> Iterable[Marker]:
         scene, size = self._scene, (2 * self._unit,) * 3
@@ -135,10 +135,10 @@ class Drawing:
 
     def _wind(self) -> Iterable[Marker]:
         if wind := self._scene.wind:
-            x, y = self._high + 8 * self._unit
+            x, y = (self._low[0] + self._high[0]) / 2, self._low[1] - 8 * self._unit
             yield self._arrow("wind", _BLUE, x, y, 0.0, wind.heading, 6)
             text = f"wind {wind.speed:.1f} m/s from {wind.from_degrees:.0f} deg"
-            yield self._text("wind", text, _BLUE, x, y + 8 * self._unit, 2)
+            yield self._text("wind", text, _BLUE, x, y - 8 * self._unit, 2)
 
     def _headings(self) -> Iterable[Marker]:
         """Yield chevrons, which show the direction of flight from any distance."""

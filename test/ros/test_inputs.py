@@ -50,13 +50,14 @@ def test_what_was_flown_past_stays_collected_after_a_kill_until_it_is_reset(ros,
     ros.wait_until(lambda: collected[-1].ids == [])
 
 
-def test_confirmations_and_clicks(ros):
-    planner = Planner(ros, {"confirm_collection": True})
+def test_confirmations_and_clicks_count_even_while_simulated_time_stands_still(ros):
+    planner = Planner(ros, {"confirm_collection": True, "use_sim_time": True})
     collected = ros.listen(CollectedSensors, "collected")
     planner.plan_for(ROW)
     confirm = ros.publisher(String, "confirm", TELEMETRY, subscribers=1)
     ros.wait_until(lambda: confirm.publish(String(data="b")) or (collected and collected[-1].ids))
     assert (collected[-1].ids, collected[-1].reward) == (["b"], 3)
+    planner.status_with("planned")
 
     clicks = ros.publisher(PointStamped, "clicked_point", subscribers=1)
     click = PointStamped(point=Point(x=200.0, y=150.0))
