@@ -1,15 +1,10 @@
 """What the planner says of itself."""
 
-from enum import IntEnum
 from typing import NamedTuple
 
+from cedop_planner.autopilot.phases import Level
 
-class Level(IntEnum):
-    """As in diagnostic_msgs/DiagnosticStatus."""
-
-    OK = 0
-    WARN = 1
-    ERROR = 2
+__all__ = ["Level", "Status"]
 
 
 class Status(NamedTuple):
