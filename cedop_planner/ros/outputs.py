@@ -15,7 +15,7 @@ from cedop_planner.model.errors import InputError
 from cedop_planner.model.plan import Plan
 from cedop_planner.ros.conversions import plan_message
 from cedop_planner.ros.frames import Frames
-from cedop_planner.ros.path_message import path_message, serialized_path
+from cedop_planner.ros.path_message import serialized_path
 from cedop_planner.ros.qos import LATCHED
 from cedop_planner.ros.spin import header
 
@@ -28,9 +28,6 @@ class Converted(NamedTuple):
     plan: FlightPlan
     samples: Floats
     fault: str
-
-    def path(self) -> Path:
-        return path_message(self.samples, self.plan.altitude, self.plan.header)
 
 
 class Outputs:

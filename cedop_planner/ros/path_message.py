@@ -1,6 +1,7 @@
 """Samples of x, y and heading as a nav_msgs/Path."""
 
 import struct
+from collections.abc import Sequence
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped
@@ -12,14 +13,16 @@ from cedop_planner.geometry.segments import Floats
 _LITTLE_ENDIAN_CDR = b"\x00\x01\x00\x00"
 
 
-def path_message(samples: Floats, altitude: float, header: Header) -> Path:
-    poses = []
-    for x, y, z, _, _, sine, cosine in _poses(samples, altitude).tolist():
-        stamped = PoseStamped()
+def path_message(
+    samples: Floats, altitude: float, header: Header, spare: Sequence[PoseStamped] = ()
+) -> Path:
+    """`spare` poses, from a path that is done with, are overwritten: that is far quicker."""
+    poses = [*spare[: len(samples)], *(PoseStamped() for _ in range(len(samples) - len(spare)))]
+    rows = _poses(samples, altitude).tolist()
+    for stamped, (x, y, z, _, _, sine, cosine) in zip(poses, rows, strict=True):
         stamped.header = header
         position, orientation = stamped.pose.position, stamped.pose.orientation
         position.x, position.y, position.z, orientation.z, orientation.w = x, y, z, sine, cosine
-        poses.append(stamped)
     return Path(header=header, poses=poses)
 
 

@@ -1,10 +1,12 @@
 """The `replan` service and the `plan_mission` action, whose requests and results are alike."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from cedop_msgs.action import PlanMission
 from cedop_msgs.msg import ErrorCode
 from cedop_msgs.srv import Replan
+from geometry_msgs.msg import PoseStamped
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -16,6 +18,7 @@ from cedop_planner.ros.conversions import sensors_from
 from cedop_planner.ros.frames import Frames
 from cedop_planner.ros.jobs import Jobs, Ticket
 from cedop_planner.ros.outputs import Converted
+from cedop_planner.ros.path_message import path_message
 from cedop_planner.ros.qos import LOSSLESS
 from cedop_planner.solvers.progress import Progress
 
@@ -33,6 +36,7 @@ class Servers:
 
     def __init__(self, node: Node, jobs: Jobs, frames: Frames) -> None:
         self._jobs, self._frames = jobs, frames
+        self._spare_poses: Sequence[PoseStamped] = ()
         group = ReentrantCallbackGroup()
         node.create_service(
             Replan, "replan", self._replan, qos_profile=LOSSLESS, callback_group=group
@@ -54,7 +58,9 @@ class Servers:
         self._action.destroy()
 
     async def _replan(self, request: Replan.Request, response: Replan.Response) -> Replan.Response:
-        await self._answer(request, Ticket(), response)
+        await self._answer(request, Ticket(), response, self._spare_poses)
+        # rclpy sends a response before the next is filled, whereas it keeps an action's result.
+        self._spare_poses = response.path.poses or self._spare_poses
         return response
 
     async def _plan_mission(self, goal: ServerGoalHandle) -> PlanMission.Result:
@@ -70,7 +76,7 @@ class Servers:
 
         result = PlanMission.Result()
         ticket = Ticket(cancelled=lambda: goal.is_cancel_requested, on_progress=feed_back)
-        await self._answer(goal.request, ticket, result)
+        await self._answer(goal.request, ticket, result, spare=())
         if result.error_code == ErrorCode.CANCELLED and goal.is_cancel_requested:
             goal.canceled()
         elif result.success:
@@ -79,15 +85,17 @@ class Servers:
             goal.abort()
         return result
 
-    async def _answer(self, message: Any, ticket: Ticket, result: Any) -> None:
+    async def _answer(
+        self, message: Any, ticket: Ticket, result: Any, spare: Sequence[PoseStamped]
+    ) -> None:
         try:
             ticket.request = self._request(message)
         except InputError as error:
-            _fill(result, Answer(Outcome.failure(error)))
+            _fill(result, Answer(Outcome.failure(error)), spare)
             return
         self._jobs.submit(ticket)
         if answer := await ticket.done:
-            _fill(result, answer)
+            _fill(result, answer, spare)
         elif ticket.cancelled():
             result.error_code, result.message = ErrorCode.CANCELLED, "cancelled before it began"
         else:
@@ -114,14 +122,15 @@ class Servers:
         )
 
 
-def _fill(result: Any, answer: Answer) -> None:
+def _fill(result: Any, answer: Answer, spare: Sequence[PoseStamped]) -> None:
     outcome, converted = answer
     result.success, result.error_code = bool(outcome.success), int(outcome.code)
     result.message = outcome.message
     result.needed_budget = float(outcome.needed_budget)
     result.required_ids = list(outcome.required_ids)
     if converted:
-        result.plan, result.path = converted.plan, converted.path()
+        result.plan = plan = converted.plan
+        result.path = path_message(converted.samples, plan.altitude, plan.header, spare)
         if converted.fault and result.success:
             result.success, result.error_code = False, ErrorCode.INVALID_INPUT
             result.message = converted.fault

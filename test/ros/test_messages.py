@@ -24,6 +24,8 @@ def test_a_serialized_path_is_the_path_message(frame, count):
     header = Header(frame_id=frame, stamp=Time(sec=12, nanosec=34))
     expected = path_message(samples, 50.0, header)
     assert deserialize_message(serialized_path(samples, 50.0, header), PathMessage) == expected
+    spare = path_message(np.ones((3, 3)), 9.0, Header()).poses
+    assert path_message(samples, 50.0, header, spare) == expected
 
 
 def test_a_plan_survives_the_wire_with_its_whole_problem():

@@ -10,6 +10,7 @@ from support.planner_node import Planner, scattered
 
 from cedop_planner import Sensor
 from cedop_planner.ros.client import PlannerClient, PlannerError
+from cedop_planner.ros.conversions import plan_from_message
 
 # Too many to collect them all, which would end a solve early.
 LARGE_FIELD = scattered(100, size=2000)
@@ -27,6 +28,9 @@ def test_overlapping_requests_are_all_answered_and_the_newest_stays(ros):
     futures = [client.call_async(Replan.Request(budget=budget)) for budget in budgets]
     responses = [ros.result(future) for future in futures]
     assert [(r.success, r.plan.budget) for r in responses] == [(True, b) for b in budgets]
+    for response in responses:
+        points = [(p.pose.position.x, p.pose.position.y) for p in response.path.poses]
+        assert plan_from_message(response.plan).path.closest(points)[0].max() < 1e-6
     assert planner.plan_where(lambda plan: plan.budget == budgets[-1]) == responses[-1].plan
     ros.wait_until(lambda: planner.paths[-1] == responses[-1].path)
     published = [plan.budget for plan in planner.plans[1:]]
