@@ -32,7 +32,8 @@ SPECS = {
 }
 
 _TICK_SECONDS = 0.1
-_HINT_SECONDS = 2.0
+# Discovery of a publisher can take 3 s.
+_HINT_SECONDS = 4.0
 
 
 class PlannerNode(Node):
