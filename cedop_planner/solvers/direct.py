@@ -102,9 +102,9 @@ def _way_round(scene: Scene, known: float) -> Iterator[Tour]:
     for roadmap in _roadmaps(scene):
         if (states := _way_on(scene, roadmap, known)) is not None:
             yield Flight(scene.new_sky(), scene.discs, states).tour
-            if not roadmap.forward_only or not _has_fixed_end(scene):
+            if not roadmap.outline_count or not _has_fixed_end(scene):
                 return
-        elif known < math.inf and not roadmap.forward_only:
+        elif known < math.inf and not roadmap.outline_count:
             return
 
 
@@ -139,17 +139,17 @@ def _roadmaps(scene: Scene) -> Iterator[Roadmap]:
         poses = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 3)
         return states_of(poses[shapely.contains_xy(area, *poses[:, :2].T)])
 
-    states = [scene.corner_states]
-    yield Roadmap(states[0], math.inf, True)
+    yield (quick := scene.new_roadmap())
+    states = [quick.poses]
     radius = scene.turn_radius
     for end in (np.array(scene.start[:2]), np.array(scene.goal[:2])) if radius else ():
         states += [lattice(end, end, 1, 16), lattice(end - 2 * radius, end + 2 * radius, 3, 8)]
-    yield Roadmap(np.concatenate(states), math.inf, False)
-    fine = corner_poses(area, 1e-6 * scene.size)
+    yield Roadmap(np.concatenate(states), 0, math.inf)
+    fine = np.concatenate(corner_poses(area, 1e-6 * scene.size))
     states.append(states_of(fine[:: 1 + len(fine) // 3000 | 1]))
     corners = scene.walls.edges[:, :2] if len(scene.walls.edges) else edges_of(area)[:, :2]
     low, high = corners.min(axis=0) - 2 * radius, corners.max(axis=0) + 2 * radius
     if radius:
         states.append(lattice(low, high, math.isqrt(_LATTICE_POINTS), _LATTICE_HEADINGS))
     longest_leg = max(math.dist(low, high) / 5, 4 * radius) if radius else math.inf
-    yield Roadmap(np.concatenate(states), longest_leg, False)
+    yield Roadmap(np.concatenate(states), 0, longest_leg)

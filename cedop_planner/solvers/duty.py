@@ -13,6 +13,8 @@ from cedop_planner.solvers.scene import Scene
 from cedop_planner.solvers.worker import Search, Worker
 
 _NAMES_SHOWN = 12
+# The search has no limit, but samples as finely as one of this many iterations would.
+_PACE = 300
 
 
 class Duty:
@@ -26,7 +28,7 @@ class Duty:
         self._scene = Scene(problem, problem.required, math.inf)
         self.is_hopeless = bool(self._scene.out_of_bounds.any())
         direct = main.direct._replace(weight=0.0)
-        self._worker = Worker(self._scene, Clock(None, 1), direct, 0, 0)
+        self._worker = Worker(self._scene, Clock(None, _PACE), direct, 0, 0)
         self._worker.offer(self._worker.fly(direct.states).tour)
 
     def search(self) -> Search:

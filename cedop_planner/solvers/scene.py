@@ -11,9 +11,10 @@ from cedop_planner.geometry.dubins import State, facing
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.problem import Problem
 from cedop_planner.solvers.core.air import Air
-from cedop_planner.solvers.core.discs import Discs, block_order
+from cedop_planner.solvers.core.discs import BLOCK, Discs, block_order
 from cedop_planner.solvers.core.legs import Sky
 from cedop_planner.solvers.core.polish import ANYWHERE, PINNED
+from cedop_planner.solvers.core.roadmap import Roadmap
 from cedop_planner.solvers.core.tour import SAME_WEIGHT, Tour, states_of
 from cedop_planner.solvers.core.walls import Walls
 
@@ -91,6 +92,25 @@ class Scene:
         return self.waypoint_discs(np.tile([0.0, 0.0, ANYWHERE], (count - 2, 1)))
 
     @cached_property
+    def spacings(self) -> NDArray[np.complex128]:
+        """From each of a sample of discs to its nearest neighbours, as x + iy."""
+        found = [np.empty(0, dtype=complex)]
+        for block in range(0, len(self.discs.boxes), 1 + len(self.discs.boxes) // 8):
+            points = self.centres[block * BLOCK : (block + 1) * BLOCK] @ (1, 1j)
+            steps = points[:, None] - points
+            lengths = np.where(steps == 0, math.inf, np.abs(steps))
+            is_nearest = lengths <= lengths.min(axis=1, keepdims=True) * (1 + 1e-6)
+            found.append(steps[is_nearest & (steps != 0)])
+        return np.concatenate(found)
+
+    @property
+    def overlap(self) -> float:
+        """About how many times its distance to the next a disc is wide."""
+        if not len(self.spacings):
+            return 0.0
+        return float(np.minimum(2 * self.radii.mean() / np.abs(self.spacings), 2.5).mean())
+
+    @cached_property
     def area(self) -> Any:
         """The allowed air, as a shapely geometry."""
         import shapely
@@ -112,15 +132,19 @@ class Scene:
         shapely.prepare(part)
         return part
 
+    def new_roadmap(self) -> Roadmap:
+        """Return a quick roadmap of the zones' corners."""
+        halfway, along = self._corner_poses
+        return Roadmap(states_of(np.concatenate([halfway, along])), len(halfway), math.inf)
+
     @cached_property
-    def corner_states(self) -> Floats:
-        """States from which to round the zones' corners."""
+    def _corner_poses(self) -> tuple[Floats, Floats]:
         if not self.problem.airspace:
-            return np.empty((0, 5))
+            return np.empty((0, 3)), np.empty((0, 3))
         from cedop_planner.solvers.core.outlines import corner_poses
 
         lift = 0.02 * self.turn_radius + 1e-5 * self.size
-        return states_of(corner_poses(self._outline(_ROADMAP_SIDES, rough=True), lift))
+        return corner_poses(self._outline(_ROADMAP_SIDES, rough=True), lift)
 
     def _outline(self, sides: int, rough: bool = False) -> Any:
         from cedop_planner.solvers.core.outlines import allowed_area

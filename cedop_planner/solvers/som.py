@@ -16,28 +16,32 @@ GAIN_DECREASE = 0.0005  # α
 
 # A kernel call presents sensors to about this many neurons in all.
 _NEURONS_A_CALL = 8000
+_WHOLE_FIELD, _SAMPLE, _SKELETON = 300, 200, 0.8
 
 
 def run_som(worker: Worker) -> Search:
-    network = _new_network(worker, np.arange(worker.scene.discs.count))
+    network = _new_network(worker, np.arange(worker.scene.discs.count), worker.scene.budget)
     worker.rounds = 0
     while worker.fraction < 1:  # 10
         yield from _epoch(worker, network)
         worker.rounds += 1
 
 
-def first_plan(worker: Worker, most: int) -> Search:
-    """Learn for one epoch, from a sample of a field that has more than `most` sensors."""
-    count = worker.scene.discs.count
-    chosen = np.arange(count) if count <= most else worker.random.choice(count, most, replace=False)
-    yield from _epoch(worker, _new_network(worker, chosen))
+def first_plan(worker: Worker) -> Search:
+    """Learn for one epoch. On a large field, a sample makes a skeleton with budget to spare."""
+    count, budget = worker.scene.discs.count, worker.scene.budget
+    chosen = np.arange(count)
+    if count > _WHOLE_FIELD:
+        chosen = worker.random.choice(count, _SAMPLE, replace=False)
+        budget -= (1 - _SKELETON) * (budget - worker.direct.cost)
+    yield from _epoch(worker, _new_network(worker, chosen, budget))
 
 
-def _new_network(worker: Worker, chosen: np.ndarray) -> Network:
+def _new_network(worker: Worker, chosen: np.ndarray, budget: float) -> Network:
     scene, direct = worker.scene, worker.direct.states
     sensors = np.column_stack([scene.centres, scene.radii, scene.weights])[chosen]
     ends = _end_states(scene.start, direct[0, 2]), _end_states(scene.goal, direct[-1, 2])
-    network = Network(sensors, *ends, scene.budget)  # 1
+    network = Network(sensors, *ends, budget)  # 1
     network.gain, network.epoch = FIRST_GAIN, 1  # 2 and 4
     return network
 

@@ -64,12 +64,14 @@ class Worker:
         if len(finite) < len(discs):
             metres += 0.01 * self.scene.size / len(discs)
         polish, costs = Polish(states, discs, _FIRST_REACH, metres), [math.inf] * 6
-        for _ in range(rounds if metres else 1):
-            costs.append(polish_round(self.sky, polish, self.dice))
+        for _ in range(2 * rounds if metres else 1):
+            cost = polish_round(self.sky, polish, self.dice)
             yield
-            gained = costs[-7] - costs[-1]
-            if gained < 1e-7 * costs[-1] or costs[-1] - 2 * gained > needed:
-                break
+            if not math.isnan(cost):
+                costs.append(cost)
+                gained = costs[-7] - cost
+                if gained < 1e-7 * cost or cost - 2 * gained > needed or len(costs) == 6 + rounds:
+                    break
         return polish.states, costs[-1]
 
     def trimmed(self, states: Floats, weights: Floats, cost: float) -> Floats:

@@ -23,6 +23,7 @@ from cedop_planner.solvers.anchors.window import (
     accept_trial,
     leg_of,
     trial_cost,
+    trial_is_clear,
     trial_weight,
 )
 from cedop_planner.solvers.core.dice import Dice, allowance, below, spread, uniform
@@ -48,6 +49,7 @@ class Annealer(Struct):
     room: float
     price: float
     penalty: float
+    leeway: float
     temperature: float
     #: The weight that an anchor costs, and the most that one move is expected to gain.
     clutter: float
@@ -70,24 +72,29 @@ def anneal(annealer: Annealer, work: int) -> float:
     stop, moves, fitted = sky.work + work, 0, 0
     is_new = window.cost == 0
     while sky.work < stop:
-        sky.work += 80
+        sky.work += 400
         moves, fitted = moves + 1, fitted + (window.cost <= annealer.room)
         if not is_new and not _propose(annealer):
             continue
-        added = trial_cost(window)
-        excess = max(window.cost + added - annealer.room, 0.0) - max(
-            window.cost - annealer.room, 0.0
-        )
+        added = trial_cost(window, is_new)
+        excess = _excess(annealer, window.cost + added) - _excess(annealer, window.cost)
         growth = window.trial.size - (window.last - window.first + 1)
         needed = annealer.price * added + annealer.penalty * excess + annealer.clutter * growth
         needed -= allowance(annealer.dice, annealer.temperature)
         if is_new or needed < annealer.windfall:
             gained = trial_weight(window)
-            if is_new or gained >= needed:
+            if is_new or (gained >= needed and trial_is_clear(window)):
                 accept_trial(window, added, gained)
                 _remember(annealer)
         is_new = False
     return fitted / moves
+
+
+@step
+def _excess(annealer: Annealer, cost: float) -> float:
+    """The penalty steepens, so that the path cannot drift far over its budget."""
+    over = max(cost - annealer.room, 0.0)
+    return over * (1 + over / annealer.leeway)
 
 
 @step
@@ -103,7 +110,7 @@ def _remember(annealer: Annealer) -> None:
         annealer.best_cost = window.cost
 
 
-@step
+@kernel
 def _propose(annealer: Annealer) -> bool:
     """Write a random change as the window's trial. Returns False if it does not apply."""
     window, chain, dice = annealer.window, annealer.window.chain, annealer.dice

@@ -19,7 +19,9 @@ _WHOLE_ANCHORS, _WHOLE_DISCS, _WINDOW_ANCHORS = 150, 400, 16
 _WINDOW_WORK = 1_000_000
 _PRICE, _FITTING, _CLUTTER, _WINDFALL = 0.3, 0.3, 1.0, 3.0
 _METRES = 1.0
-_RATE = 0.2
+_RATE = 0.4
+_WORK_A_DEGREE = 2_000_000
+_LEEWAY = 2.0
 
 
 class AnchorSearch:
@@ -33,6 +35,7 @@ class AnchorSearch:
         collected = max(float(rewards[self._crossings > 0].sum()), self._weight_unit)
         self._rate = collected / max(tour.cost, 0.2 * min(scene.budget, scene.size))
         annealer.metres = _METRES * (scene.turn_radius + float(scene.radii.mean()))
+        annealer.leeway = _LEEWAY * annealer.metres
         annealer.finest = math.log(_FINEST)
         annealer.price, annealer.penalty = _PRICE * self._rate, self._rate
         # Where one stride passes many sensors, a move wins or loses several at once.
@@ -47,6 +50,10 @@ class AnchorSearch:
     def cool(self, until: float, first_heat: float, last_heat: float) -> Search:
         """Anneal until this much of the limit is spent. Heats are parts of a sensor's weight."""
         worker, annealer, began = self._worker, self._annealer, self._worker.fraction
+        # What heat melts, only time mends, so a long tour in a hurry stays cool.
+        affordable = (until - began) / worker.clock.share(_WORK_A_DEGREE * len(self._tour.states))
+        first_heat = min(first_heat, max(affordable, 0.02))
+        last_heat = min(last_heat, first_heat / 4)
         while worker.fraction < until:
             first, last = self._open()
             is_whole = last - first + 1 == len(self._tour.states)

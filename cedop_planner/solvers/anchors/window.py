@@ -1,7 +1,5 @@
 """A stretch of a tour, with the discs that only it can collect, and the trial of a change to it."""
 
-import math
-
 import numpy as np
 
 from cedop_planner.geometry.dubins import LEG_COLUMNS, LEG_ROWS, state_at, write_state
@@ -10,7 +8,7 @@ from cedop_planner.jit.compiler import step, view
 from cedop_planner.jit.lanes import lowest_bit
 from cedop_planner.jit.struct import Doubles, DoubleTable, Integers, IntegerTable, Struct
 from cedop_planner.solvers.core.discs import BLOCK, Discs, mark_crossed
-from cedop_planner.solvers.core.legs import Sky, fly
+from cedop_planner.solvers.core.legs import Sky, fly, fly_blind, is_clear
 
 
 class Chain(Struct):
@@ -57,15 +55,16 @@ def leg_of(chain: Chain, index: int) -> DoubleTable:
 
 
 @step
-def trial_cost(window: Window) -> float:
-    """Return how much the trial adds to the cost."""
+def trial_cost(window: Window, heeds_walls: bool) -> float:
+    """Return how much the trial adds to the cost. Most trials fail before walls matter."""
     trial, added = window.trial, 0.0
     for index in range(trial.size - 1):
         here, there = state_at(trial.states, index), state_at(trial.states, index + 1)
-        trial.costs[index] = fly(window.sky, here, there, leg_of(trial, index))
+        if heeds_walls:
+            trial.costs[index] = fly(window.sky, here, there, leg_of(trial, index))
+        else:
+            trial.costs[index] = fly_blind(window.sky, here, there, leg_of(trial, index))
         added += trial.costs[index]
-        if added == math.inf:
-            break
     for index in range(window.first, window.last):
         added -= window.chain.costs[index]
     return added
@@ -93,6 +92,14 @@ def trial_weight(window: Window) -> float:
             gained, changed = gained + (weight if word >> bit & 1 else -weight), changed ^ 1 << bit
     window.sky.work += (10 + chain.size) * len(window.covered)
     return gained
+
+
+@step
+def trial_is_clear(window: Window) -> bool:
+    for index in range(window.trial.size - 1):
+        if not is_clear(window.sky, leg_of(window.trial, index)):
+            return False
+    return True
 
 
 @step

@@ -45,21 +45,37 @@ class Sky(Struct):
 @kernel
 def fly(sky: Sky, start: State, goal: State, leg: DoubleTable) -> float:
     """Write the shortest Dubins word that hits no wall. Returns its cost, or infinity if none."""
+    cost = fly_blind(sky, start, goal, leg)
+    while not is_clear(sky, leg):
+        sky.words[shortest_word(sky.words), TOTAL] = math.inf
+        if not sky.words[shortest_word(sky.words), TOTAL] < math.inf:
+            return math.inf
+        cost = _write_shortest(sky, start, goal, leg)
+    return cost
+
+
+@kernel
+def fly_blind(sky: Sky, start: State, goal: State, leg: DoubleTable) -> float:
+    """Fly as if there were no walls. If the leg `is_clear`, `fly` would have done the same."""
     measure_words(start, goal, sky.turn_radius, sky.words)
     sky.work += 130
-    while True:
-        word = shortest_word(sky.words)
-        length = sky.words[word, TOTAL]
-        if not length < math.inf:
-            return math.inf
-        write_word(start, goal, sky.turn_radius, sky.words, word, leg)
-        if len(sky.walls.edges):
-            is_blocked, leaves = hits_wall(sky.walls, leg)
-            sky.work += 200 + 80 * leaves
-            if is_blocked:
-                sky.words[word, TOTAL] = math.inf
-                continue
-        return exact_price(sky.air, leg) if sky.air.ratio else length
+    return _write_shortest(sky, start, goal, leg)
+
+
+@kernel
+def _write_shortest(sky: Sky, start: State, goal: State, leg: DoubleTable) -> float:
+    word = shortest_word(sky.words)
+    write_word(start, goal, sky.turn_radius, sky.words, word, leg)
+    return exact_price(sky.air, leg) if sky.air.ratio else sky.words[word, TOTAL]
+
+
+@kernel
+def is_clear(sky: Sky, leg: DoubleTable) -> bool:
+    if not len(sky.walls.edges):
+        return True
+    is_blocked, leaves = hits_wall(sky.walls, leg)
+    sky.work += 200 + 80 * leaves
+    return not is_blocked
 
 
 @step

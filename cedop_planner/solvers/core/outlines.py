@@ -40,9 +40,12 @@ def edges_of(area: shapely.Geometry) -> Floats:
     return np.concatenate([np.empty((0, 4)), *edges])
 
 
-def corner_poses(area: shapely.Geometry, lift: float) -> Floats:
-    """Return x, y and heading both ways round each corner that juts into the area."""
-    poses = [np.empty((0, 3))]
+def corner_poses(area: shapely.Geometry, lift: float) -> tuple[Floats, Floats]:
+    """Return x, y and heading both ways round each corner that juts into the area.
+
+    The first poses are halfway round. The second are along the sides of the sharp corners.
+    """
+    halfway, along = [np.empty((0, 3))], [np.empty((0, 3))]
     for ring in rings_of(area):
         arriving, leaving = ring - np.roll(ring, 1, axis=0), np.roll(ring, -1, axis=0) - ring
         before = np.arctan2(arriving[:, 1], arriving[:, 0])
@@ -51,10 +54,10 @@ def corner_poses(area: shapely.Geometry, lift: float) -> Floats:
         points = ring + lift * np.column_stack([np.cos(outward), np.sin(outward)])
         juts = shapely.contains_xy(area, *points.T) & (np.abs(turn) > 1e-3)
         sharp = juts & (np.abs(turn) > math.pi / 3)
-        for chosen, part in ((juts, 0.5), (sharp, 0.0), (sharp, 1.0)):
+        for poses, chosen, part in ((halfway, juts, 0.5), (along, sharp, 0), (along, sharp, 1)):
             for way in (0.0, math.pi):
                 poses.append(np.column_stack([points, before + part * turn + way])[chosen])
-    return np.concatenate(poses)
+    return np.concatenate(halfway), np.concatenate(along)
 
 
 def _grown(zone: Zone, shift: Floats, distance: float, sides: int, rough: bool) -> shapely.Geometry:

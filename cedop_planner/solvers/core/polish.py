@@ -18,8 +18,7 @@ from cedop_planner.jit.compiler import kernel, step
 from cedop_planner.jit.struct import Doubles, DoubleTable, Integers, IntegerTable, Struct
 from cedop_planner.solvers.core.air import rough_price
 from cedop_planner.solvers.core.dice import Dice, spread
-from cedop_planner.solvers.core.legs import Sky, leg_cost
-from cedop_planner.solvers.core.walls import next_leaf
+from cedop_planner.solvers.core.legs import Sky, fly_blind, is_clear, leg_cost
 
 #: The states tried for each waypoint in a round. The first is the one it has.
 CHOICES = 8
@@ -40,6 +39,9 @@ class Polish(Struct):
     choices: DoubleTable
     totals: DoubleTable
     came_from: IntegerTable
+    chosen: Integers
+    #: Whether every choice of the leg into a waypoint is checked against the walls.
+    is_wary: Integers
     block: DoubleTable
 
     def __init__(
@@ -50,12 +52,16 @@ class Polish(Struct):
         self.reach, self.metres = np.full(count, reach), metres
         self.choices, self.totals = np.empty((count * CHOICES, 5)), np.zeros((count, CHOICES))
         self.came_from = np.zeros((count, CHOICES), dtype=np.int64)
+        self.chosen, self.is_wary = np.zeros((2, count), dtype=np.int64)
         self.block = np.empty((BLOCK_ROWS, CHOICES * CHOICES))
 
 
 @kernel
 def polish_round(sky: Sky, polish: Polish, dice: Dice) -> float:
-    """Give every waypoint the best of a few nearby states, all at once. Returns the tour's cost."""
+    """Give every waypoint the best of a few nearby states, all at once.
+
+    Returns the tour's cost, or NaN if a wall spoilt the round and nothing has changed.
+    """
     count = len(polish.states)
     for waypoint in range(count):
         for choice in range(CHOICES):
@@ -69,11 +75,13 @@ def polish_round(sky: Sky, polish: Polish, dice: Dice) -> float:
             choice = other
     cost = polish.totals[count - 1, choice]
     for waypoint in range(count - 1, -1, -1):
+        polish.chosen[waypoint], choice = choice, polish.came_from[waypoint, choice]
+    if _meets_new_wall(sky, polish):
+        return math.nan
+    for waypoint, choice in enumerate(polish.chosen):
         write_state(polish.states, waypoint, state_at(polish.choices, waypoint * CHOICES + choice))
-        polish.reach[waypoint] = min(
-            polish.reach[waypoint] * (_GROW if choice else _SHRINK), _WIDEST
-        )
-        choice = polish.came_from[waypoint, choice]
+        reach = polish.reach[waypoint] * (_GROW if choice else _SHRINK)
+        polish.reach[waypoint] = min(reach, _WIDEST)
     return cost
 
 
@@ -104,7 +112,8 @@ def _extend(sky: Sky, polish: Polish, waypoint: int) -> None:
     measure_choices(sky, choices[sources:targets], choices[targets:], block)
     # The leg as it stands is priced exactly, so that a round never makes the tour worse.
     block[RESULT, 0] = leg_cost(sky, state_at(choices, sources), state_at(choices, targets))
-    is_exact = sky.air.ratio == 0 and not _near_wall(sky, polish, block[RESULT, 0], waypoint)
+    polish.is_wary[waypoint] |= block[RESULT, 0] == math.inf
+    is_exact = sky.air.ratio == 0 and not polish.is_wary[waypoint]
     for target in range(CHOICES):
         costs, priced = block[RESULT, target * CHOICES :], 1 if target == 0 else 0
         while True:
@@ -142,13 +151,18 @@ def measure_choices(
 
 
 @step
-def _near_wall(sky: Sky, polish: Polish, cost: float, waypoint: int) -> bool:
-    """Whether any choice of the leg just flown could meet a wall."""
-    if not len(sky.walls.edges) or cost == math.inf:
-        return cost == math.inf
-    radius = max(polish.discs[waypoint - 1, 2], polish.discs[waypoint, 2], 0.0)
-    margin, leg = 4 * sky.turn_radius + 2 * min(radius, polish.metres), sky.leg
-    return next_leaf(sky.walls, (leg[0, 0], leg[0, 1], leg[3, 0], leg[3, 1]), margin, 0) != 0
+def _meets_new_wall(sky: Sky, polish: Polish) -> bool:
+    """Fly the chosen legs that were taken on trust, and be wary of those that a wall blocks."""
+    chosen, found = polish.chosen, False
+    for waypoint in range(1, len(chosen) if len(sky.walls.edges) else 0):
+        if not polish.is_wary[waypoint] and (chosen[waypoint - 1] or chosen[waypoint]):
+            here = state_at(polish.choices, (waypoint - 1) * CHOICES + chosen[waypoint - 1])
+            fly_blind(
+                sky, here, state_at(polish.choices, waypoint * CHOICES + chosen[waypoint]), sky.leg
+            )
+            if not is_clear(sky, sky.leg):
+                polish.is_wary[waypoint], found = 1, True
+    return found
 
 
 @kernel

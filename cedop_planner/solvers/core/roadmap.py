@@ -10,28 +10,31 @@ from cedop_planner.jit.compiler import kernel, step
 from cedop_planner.jit.struct import Doubles, DoubleTable, Integers, Struct
 from cedop_planner.solvers.core.air import straight_price
 from cedop_planner.solvers.core.legs import Sky, leg_cost
+from cedop_planner.solvers.core.walls import blocks_sight
 
 _START, _DONE = -1, -1.0
 
 
 class Roadmap(Struct):
     poses: DoubleTable
-    #: Only legs this many metres long or less are tried between poses.
+    #: If not 0, this many poses are enough to find a way by straight lines. Only the poses near
+    #: that way are then flown, and only forwards: much quicker, but it can miss a way.
+    outline_count: int
+    #: Otherwise every leg is tried that is no longer than this.
     longest_leg: float
-    #: Skip the legs whose poses face away from each other. They rarely help.
-    forward_only: bool
     #: The poses of the last way found, in flight order.
     way: Integers
     way_size: int
 
-    # One entry for each pose that the search considers.
+    # One entry for each pose that a search considers.
+    count: int
     pose: Integers
     parent: Integers
     reached: Doubles
     remaining: Doubles
 
-    def __init__(self, poses: DoubleTable, longest_leg: float, forward_only: bool) -> None:
-        self.poses, self.longest_leg, self.forward_only = poses, longest_leg, forward_only
+    def __init__(self, poses: DoubleTable, outline_count: int, longest_leg: float) -> None:
+        self.poses, self.outline_count, self.longest_leg = poses, outline_count, longest_leg
         self.way, self.pose, self.parent = np.zeros((3, len(poses)), dtype=np.int64)
         self.reached, self.remaining = np.zeros((2, len(poses)))
 
@@ -45,12 +48,17 @@ def find_way(
     An end whose heading is NaN is free, and points along its leg. The search widens an ellipse
     round the ends up to `longest`, and gives up after `work`.
     """
-    stop = sky.work + work
+    stop, is_quick = sky.work + work, roadmap.outline_count > 0
     shortest = straight_price(sky.air, goal[0] - start[0], goal[1] - start[1])
-    excess = 0.3 * shortest + 3 * sky.turn_radius + 1e-4 * longest
+    excess = 0.3 * shortest + (1 if is_quick else 3) * sky.turn_radius + 1e-4 * longest
     while True:
-        cost = _search(sky, roadmap, start, goal, min(shortest + excess, longest), stop)
-        if cost < math.inf or shortest + excess >= longest or sky.work > stop:
+        bound = min(shortest + excess, longest)
+        _consider_ellipse(sky, roadmap, start, goal, bound)
+        cost = _search(sky, roadmap, start, goal, is_quick, 2 * bound, stop)
+        if cost < math.inf and is_quick and sky.turn_radius:
+            _consider_way(sky, roadmap)
+            return _search(sky, roadmap, start, goal, False, math.inf, stop)
+        if cost < math.inf or bound == longest or sky.work > stop:
             return cost
         excess *= 3
 
@@ -68,38 +76,60 @@ def aimed(end: State, pose: State, toward: float) -> State:
 
 
 @step
+def _consider_ellipse(sky: Sky, roadmap: Roadmap, start: State, goal: State, bound: float) -> None:
+    roadmap.count, total = 0, roadmap.outline_count or len(roadmap.poses)
+    for pose in range(total):
+        x, y = roadmap.poses[pose, 0], roadmap.poses[pose, 1]
+        through = straight_price(sky.air, x - start[0], y - start[1])
+        roadmap.pose[roadmap.count] = pose
+        roadmap.count += through + straight_price(sky.air, goal[0] - x, goal[1] - y) <= bound
+    sky.work += 10 * total
+
+
+@step
+def _consider_way(sky: Sky, roadmap: Roadmap) -> None:
+    poses, roadmap.count = roadmap.poses, 0
+    for pose in range(len(poses)):
+        for on_way in roadmap.way[: roadmap.way_size]:
+            dx, dy = poses[pose, 0] - poses[on_way, 0], poses[pose, 1] - poses[on_way, 1]
+            if dx * dx + dy * dy <= (0.5 * sky.turn_radius) ** 2:
+                roadmap.pose[roadmap.count], roadmap.count = pose, roadmap.count + 1
+                break
+    sky.work += 2 * len(poses) * roadmap.way_size
+
+
+@kernel
 def _search(
-    sky: Sky, roadmap: Roadmap, start: State, goal: State, bound: float, stop: int
+    sky: Sky, roadmap: Roadmap, start: State, goal: State, by_sight: bool, bound: float, stop: int
 ) -> float:
     poses, reached, remaining = roadmap.poses, roadmap.reached, roadmap.remaining
-    count = 0
-    for pose in range(len(poses)):
-        x, y = poses[pose, 0], poses[pose, 1]
-        remaining[count] = straight_price(sky.air, goal[0] - x, goal[1] - y)
-        roadmap.pose[count], reached[count] = pose, math.inf
-        count += straight_price(sky.air, x - start[0], y - start[1]) + remaining[count] <= bound
-    sky.work += 8 * len(poses)
+    for entry in range(roadmap.count):
+        x, y = poses[roadmap.pose[entry], 0], poses[roadmap.pose[entry], 1]
+        reached[entry], remaining[entry] = (
+            math.inf,
+            straight_price(sky.air, goal[0] - x, goal[1] - y),
+        )
     best, last, current, here, cost = math.inf, _START, _START, start, 0.0
     while True:
-        following, least = _START, min(best, 2 * bound)
-        for other in range(count):
+        following, least = _START, min(best, bound)
+        for other in range(roadmap.count):
             if remaining[other] == _DONE:
                 continue
             there = state_at(poses, roadmap.pose[other])
             floor = cost + straight_price(sky.air, there[0] - here[0], there[1] - here[1])
             promising = floor < min(reached[other], best - remaining[other])
-            if promising and _worth_trying(sky, roadmap, here, there):
-                offered = cost + leg_cost(sky, aimed(here, there, 1.0), there)
+            if promising and _worth_trying(roadmap, here, there, current == _START):
+                offered = cost + _cost(sky, aimed(here, there, 1.0), there, by_sight)
                 if offered < reached[other]:
                     reached[other], roadmap.parent[other] = offered, current
             if reached[other] + remaining[other] < least:
                 following, least = other, reached[other] + remaining[other]
-        sky.work += 8 * count
+        sky.work += 10 * roadmap.count
         if following == _START or sky.work > stop:
             break
         current, cost, remaining[following] = following, reached[following], _DONE
         here = state_at(poses, roadmap.pose[current])
-        finished = cost + leg_cost(sky, here, aimed(goal, here, -1.0))
+        finished = cost + _cost(sky, here, aimed(goal, here, -1.0), by_sight)
         if finished < best:
             best, last = finished, current
     _trace(roadmap, last)
@@ -107,15 +137,21 @@ def _search(
 
 
 @step
-def _worth_trying(sky: Sky, roadmap: Roadmap, here: State, there: State) -> bool:
+def _cost(sky: Sky, here: State, there: State, by_sight: bool) -> float:
+    if not by_sight:
+        return leg_cost(sky, here, there)
+    sky.work += 150
+    if blocks_sight(sky.walls, here[0], here[1], there[0], there[1]):
+        return math.inf
+    return straight_price(sky.air, there[0] - here[0], there[1] - here[1])
+
+
+@step
+def _worth_trying(roadmap: Roadmap, here: State, there: State, is_first: bool) -> bool:
     dx, dy = there[0] - here[0], there[1] - here[1]
-    distance = math.sqrt(dx * dx + dy * dy)
-    if roadmap.forward_only:
-        leaving = (
-            1.0 if math.isnan(here[2]) or sky.turn_radius == 0 else dx * here[3] + dy * here[4]
-        )
-        return leaving > 0 and dx * there[3] + dy * there[4] > 0.2 * distance
-    return distance <= roadmap.longest_leg
+    if roadmap.outline_count:
+        return (is_first or dx * here[3] + dy * here[4] > 0) and dx * there[3] + dy * there[4] > 0
+    return dx * dx + dy * dy <= roadmap.longest_leg**2
 
 
 @step

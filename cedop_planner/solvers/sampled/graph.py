@@ -10,7 +10,6 @@ from cedop_planner.geometry.dubins import State
 from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.solvers.core.polish import ANYWHERE
-from cedop_planner.solvers.core.roadmap import Roadmap
 from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, Nodes, merge_close
 from cedop_planner.solvers.sampled.pairs import Pairs
 from cedop_planner.solvers.sampled.route import Route
@@ -21,7 +20,7 @@ from cedop_planner.solvers.worker import Search, Worker
 Order = NDArray[np.int64]
 
 # A state is followed if it is within this many turn radii, and sensor radii, of its node's best.
-_BEAM_TURNS, _BEAM_RADII = 2.0, 1.0
+_BEAM_TURNS, _BEAM_RADII = 1.0, 0.5
 _SETTLED = 0.002
 _NODES_A_CALL = 64
 
@@ -40,8 +39,7 @@ class Graph:
             _end_samples(scene.start, direct[0, 2], count),
             _end_samples(scene.goal, direct[-1, 2], count),
         ]
-        roadmap = Roadmap(scene.corner_states, math.inf, True)
-        pairs = Pairs(worker.sky, nodes, roadmap, np.concatenate([*ends, samples]))
+        pairs = Pairs(worker.sky, nodes, scene.new_roadmap(), np.concatenate([*ends, samples]))
         rate, radii, turn = scene.air.rates.max(), self.table[FIRST_SENSOR:, 2], scene.turn_radius
         pairs.unit = rate * (8 * radii.max() + 40 * turn + 0.01 * scene.size) / 50_000
         beam = rate * (_BEAM_TURNS * turn + _BEAM_RADII * radii.mean() * (1 if turn else 2))
@@ -132,11 +130,7 @@ def _end_samples(end: State, heading: float, count: int) -> Floats:
 
 def _grain(scene: Scene) -> float:
     """Return the direction of a field's rows, so that turning the field turns the samples too."""
-    points = scene.centres[:128] @ (1, 1j)
-    steps = points[:, None] - points
-    lengths = np.where(steps == 0, math.inf, np.abs(steps))
-    nearest = lengths <= lengths.min(axis=1, keepdims=True) * (1 + 1e-6)
-    return float(np.angle(np.exp(4j * np.angle(steps[nearest & (steps != 0)])).sum())) / 4
+    return float(np.angle(np.exp(4j * np.angle(scene.spacings)).sum())) / 4
 
 
 def _moved_out_of_zones(scene: Scene, table: Floats) -> Floats:

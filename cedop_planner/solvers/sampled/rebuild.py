@@ -82,7 +82,7 @@ def rebuild(search: Rebuild, work: int) -> float:
             commit(route)
         else:
             roll_back(route)
-        sky.work += 400
+        sky.work += 2000
         steps, lengths = steps + 1, lengths + route.length
     search.steps += steps
     return lengths / steps
@@ -224,7 +224,7 @@ def _two_opt(search: Rebuild, first: int, second: int) -> None:
     if route.marks[first, RANK] > route.marks[second, RANK]:
         first, second = second, first
     node = route.links[first, AFTER]
-    if second == GOAL or second == first or second == node:
+    if second in (GOAL, first, node):
         return
     for count in range(search.most_reversed):
         if node == second:

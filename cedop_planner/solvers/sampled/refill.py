@@ -37,6 +37,10 @@ class Pool(Struct):
     trifle: float
     #: Nodes that weigh this much are never shed.
     duty: float
+    #: A node that gives this weight a metre goes in without waiting for the others' prices.
+    bargain: float
+    #: A refill ends once this many nodes in a row were priced in vain.
+    most_misses: int
 
     size: int
     node: Integers
@@ -96,8 +100,8 @@ def refill(pool: Pool, longest: float, price: float, growth: int) -> None:
 
     Each that is inserted brings `growth` of its neighbours into the pool.
     """
-    route, inserted = pool.route, 0
-    while pool.size:
+    route, inserted, misses = pool.route, 0, 0
+    while pool.size and misses < pool.most_misses:
         best, most = 0, -1.0
         for slot in range(pool.size):
             if math.isnan(pool.detour[slot]):
@@ -105,20 +109,21 @@ def refill(pool: Pool, longest: float, price: float, growth: int) -> None:
                 _hope(pool, slot, pool.detours[0])
             ratio = pool.appeal[slot] / (max(pool.cost[slot], 0.0) + pool.trifle)
             best, most = (slot, ratio) if ratio > most else (best, most)
-        route.pairs.sky.work += 3 * pool.size
+        route.pairs.sky.work += 40 + 6 * pool.size
         node, cost = pool.node[best], pool.cost[best]
-        is_wanted = (
-            route.length + cost <= longest and route.nodes.discs.weight[node] >= price * cost
-        )
-        if is_wanted and pool.priced_at[best] != inserted:
-            pool.cost[best], pool.place[best] = best_place(pool, node)
-            pool.priced_at[best] = inserted
-            continue
+        weight = route.nodes.discs.weight[node]
+        limit = min(longest - route.length, weight / price)
+        if cost <= limit and pool.priced_at[best] != inserted:
+            cost, pool.place[best] = best_place(pool, node)
+            pool.cost[best], pool.priced_at[best] = cost, inserted
+            misses += cost > limit
+            if weight < pool.bargain * cost and cost <= limit:
+                continue
         before = pool.place[best]
         _drop(pool, best)
-        if is_wanted:
+        if cost <= limit:
             insert(pool, node, before)
-            inserted += 1
+            inserted, misses = inserted + 1, 0
             for slot in range(pool.size):
                 other = pool.node[slot]
                 detour = min(
@@ -126,7 +131,7 @@ def refill(pool: Pool, longest: float, price: float, growth: int) -> None:
                 )
                 if detour < pool.detour[slot]:
                     _hope(pool, slot, detour)
-            route.pairs.sky.work += 15 * pool.size
+            route.pairs.sky.work += 200 + 25 * pool.size
             offer_around(pool, node, growth)
 
 
@@ -213,7 +218,7 @@ def _find_places(pool: Pool, node: int) -> None:
         while before != GOAL:
             _consider(pool, node, before)
             before, tried = route.links[before, AFTER], tried + 1
-    route.pairs.sky.work += 40 + 12 * (2 * anchors + tried)
+    route.pairs.sky.work += 100 + 20 * (2 * anchors + tried)
 
 
 @step

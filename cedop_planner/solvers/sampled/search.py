@@ -2,21 +2,19 @@
 
 import math
 
-import numpy as np
-
 from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.solvers.core.tour import SAME_WEIGHT, Tour
-from cedop_planner.solvers.sampled.graph import Graph, Order, passing_samples
+from cedop_planner.solvers.sampled.graph import Graph, passing_samples
 from cedop_planner.solvers.sampled.rebuild import Rebuild, rebuild
 from cedop_planner.solvers.sampled.refill import Pool
 from cedop_planner.solvers.sampled.transfer import MISJUDGED
 from cedop_planner.solvers.worker import BATCH_WORK, Search, Worker
 
 T = dict(
-    most_removed=12,
-    offered=8,
-    growth=4,
+    most_removed=10,
+    offered=6,
+    growth=3,
     noise=1.0,
     leap_chance=0.1,
     reverse_chance=0.15,
@@ -28,15 +26,18 @@ T = dict(
 _TRIES = 2
 _POLISH_SHARE, _POLISH_ROUNDS = 0.2, 40
 _LOWEST_PRICE, _HIGHEST_PRICE = 0.2, 0.9
-_SLACK = 1.0
+_SLACK = 2.0
 _BOLD = 1.0
-_OFFSETS, _HEADINGS0 = 5, 32
+_FEWEST_ROUNDS = 10
+_BARGAIN, _MISSES = 1.0, 4
+_SAMPLING_WORK = (700_000, 3_000_000)
 
 
 class SampledSearch:
-    def __init__(self, worker: Worker, sensors: Floats) -> None:
+    def __init__(self, worker: Worker, sensors: Floats, share: float) -> None:
+        """The search is to get this `share` of the limit."""
         self._worker, self._scene = worker, worker.scene
-        self._graph = Graph(worker, sensors, self._samples(len(sensors)))
+        self._graph = Graph(worker, sensors, self._samples(len(sensors) / share))
         self._route = self._graph.route
         self._pool = Pool(self._route, worker.dice)
         self._pool.tries, self._pool.duty = (
@@ -54,10 +55,13 @@ class SampledSearch:
         self._price = 0.5
         self._polish_work, self._tried = 0, set[bytes]()
         self._bar = (-1.0, math.inf)
-        self.champion: Order = np.array([0, 1])
+        #: The best tour since `begin_at`.
+        self.best = worker.direct
 
     def begin_at(self, start: Tour | Path) -> Search:
         path = self._worker.fly(start.states).path() if isinstance(start, Tour) else start
+        self._bar, self.best = (-1.0, math.inf), self._worker.direct
+        self._price = min(self._price, 0.5)
         yield from self._graph.load(self._graph.order_along(path))
 
     def cool(self, until: float, first_heat: float, last_heat: float) -> Search:
@@ -66,30 +70,36 @@ class SampledSearch:
         first_work, self._polish_work = worker.sky.work, 0
         self._lower_bar()
         while True:
-            harvest = _POLISH_ROUNDS * 2500 * self._route.size * (not self._route.is_straight)
+            spare = 0.1 * (until - began) / worker.clock.share(2500 * (self._route.size + 1))
+            rounds = int(min(max(spare, _FEWEST_ROUNDS), _POLISH_ROUNDS))
+            harvest = self._route.size * (1000 if self._route.is_straight else 2500 * rounds)
             end = max(until - worker.clock.share(harvest), (began + until) / 2)
             done = min((worker.fraction - began) / max(end - began, 1e-9), 1.0)
             leg = self._set_terms(first_heat * (last_heat / first_heat) ** done)
             length = rebuild(search, BATCH_WORK)
             yield
             self._adapt_price((search.longest - length) / leg)
-            affordable = self._polish_work <= _POLISH_SHARE * (worker.sky.work - first_work)
+            affordable = self._polish_work + harvest / 2 <= _POLISH_SHARE * (
+                worker.sky.work - first_work
+            )
             if search.champion_size and (affordable or done == 1):
                 work = worker.sky.work
-                yield from self._harvest()
+                yield from self._harvest(rounds)
                 self._polish_work += worker.sky.work - work + 50_000
             if done == 1:
                 return
 
-    def _samples(self, count: int) -> Floats:
+    def _samples(self, count: float) -> Floats:
         scene = self._scene
         has_radii = scene.radii.max() > 0
         if not scene.turn_radius:
             is_straight = not has_radii and self._worker.sky.is_plain
             return passing_samples(scene, 1 if is_straight else 16, 1)
-        if not has_radii:
-            return passing_samples(scene, _HEADINGS0 if count <= 150 else 16, 1)
-        return passing_samples(scene, 16, _OFFSETS if count <= 150 else 3)
+        # Finer samples take longer to price, so they need more time for each sensor.
+        plenty = sum(self._worker.clock.share(work * count) < 1 for work in _SAMPLING_WORK)
+        if has_radii:
+            return passing_samples(scene, 16, (1, 3, 5)[plenty])
+        return passing_samples(scene, (16, 16, 32)[plenty], 1)
 
     def _set_terms(self, heat: float) -> float:
         """Scale the price and the temperature to the route. Returns its mean leg."""
@@ -99,21 +109,25 @@ class SampledSearch:
         leg = length / (route.size + 1)
         search.price = self._price * max(scene.worth(route.weight), self._least_weight) / length
         search.temperature, self._pool.trifle = heat * search.price * leg, 0.1 * leg
+        self._pool.bargain, self._pool.most_misses = _BARGAIN * search.price / self._price, _MISSES
         return leg
 
     def _adapt_price(self, spare_legs: float) -> None:
         """Keep the route just short of its limit, where it can trade one part for another."""
-        change = min(max(_SLACK - spare_legs, -3.0), 1.0)
+        change = min(
+            max(_SLACK * min(max(self._route.size / 100, 0.3), 1.0) - spare_legs, -3.0), 1.0
+        )
         lowest = _LOWEST_PRICE if spare_legs < 3 else 1e-4
         self._price = min(
-            max(self._price * math.exp(0.05 * change), min(lowest, self._price)), _HIGHEST_PRICE
+            max(self._price * math.exp(0.05 * change), min(lowest, self._price)),
+            _HIGHEST_PRICE + 0.4 * min(self._route.size / 200, 1.0),
         )
 
     def _lower_bar(self) -> None:
         self._search.champion_size = 0
         self._search.champion_weight, self._search.champion_length = self._bar
 
-    def _harvest(self) -> Search:
+    def _harvest(self, rounds: int) -> Search:
         worker, search, budget = self._worker, self._search, self._scene.budget
         order = search.champion[: search.champion_size].copy()
         weight, length = search.champion_weight, search.champion_length
@@ -130,16 +144,19 @@ class SampledSearch:
         states, discs, weights = found
         cost = length
         if not self._route.is_straight:
-            states, cost = yield from worker.polished(states, discs, _POLISH_ROUNDS, budget)
+            states, cost = yield from worker.polished(states, discs, rounds, budget)
         if 0 < cost < math.inf and length > 0.5 * budget:
             self._stretches += 1
             aim = length / cost if cost > budget else 1 + (length / cost - 1) * _BOLD
             self._stretch += (aim - self._stretch) * max(1 / self._stretches, 0.2)
         if cost <= budget:
-            self._bar, self.champion = (weight, length if length == length else cost), order
+            self._bar = (weight, length if length == length else cost)
         else:
             self._tried.add(order.tobytes())
-            if weight - self._least_weight > worker.best.weight + SAME_WEIGHT and cost < math.inf:
+            if weight - self._least_weight > self.best.weight + SAME_WEIGHT and cost < math.inf:
                 states = states[worker.trimmed(states, weights, cost)]
-        worker.offer(worker.fly(states).tour)
+        tour = worker.fly(states).tour
+        if tour.cost <= budget and tour.beats(self.best):
+            self.best = tour
+        worker.offer(tour)
         self._lower_bar()
