@@ -1,19 +1,25 @@
 """The instances to solve: built in, or listed in a table."""
 
-import csv
-import io
+import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from cedop_planner.formats import cells
 from cedop_planner.formats.field import read_field
+from cedop_planner.formats.source import reading
+from cedop_planner.formats.table import HEADER_ROWS, Row
+from cedop_planner.formats.text_table import SEPARATORS, split_rows
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.fields import LAYOUTS, generate
 from cedop_planner.model.problem import Problem, Sensor
 
 _COLUMNS = ("instance", "budget", "turn_radius", "radius")
+_NUMBERS = (*_COLUMNS[1:], "reward")
 _LATTICE_RADII = (0.0, 0.5, 1.0)
 
 
@@ -78,42 +84,59 @@ def read_cases(source: str) -> list[Case]:
     """Return a built-in suite, or the rows of a CSV table whose paths are relative to it."""
     if source in SUITES:
         return list(SUITES[source]())
-    try:
-        text = Path(source).read_bytes()
-        text = text.decode("utf-16" if text[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        separator = max(",;\t", key=text.strip().partition("\n")[0].count)
-        header, *rows = csv.reader(
-            io.StringIO(text.strip() or ",", newline=""), delimiter=separator
-        )
-    except (OSError, UnicodeError, csv.Error) as error:
-        reason = getattr(error, "strerror", None) or "it is not a CSV table in UTF-8"
-        raise InputError(
-            f"cannot read {source}: {reason}. Give a table, or one of {', '.join(SUITES)}"
-        ) from None
-    names = [name.strip().lower() for name in header]
-    cases = []
-    for number, row in enumerate(rows, start=2):
-        cells = {name: cell.strip() for name, cell in zip(names, row, strict=False)}
-        try:
-            cases += [_case(Path(source).parent, cells)] if any(cells.values()) else []
-        except InputError as error:
-            raise InputError(f"{source}, row {number}: {error}") from None
-    if not cases:
-        raise InputError(f"{source} has no rows: list instances under {','.join(_COLUMNS)}")
+    if not Path(source).exists():
+        raise InputError(f"there is no file {source}: give a table, or one of {', '.join(SUITES)}")
+    with reading(source) as file:
+        names, rows = _table(file.text())
+        if not rows:
+            raise InputError(f"it has no rows: list instances under {','.join(_COLUMNS)}")
+        records = [dict(zip(names, row.cells, strict=False)) for row in rows]
+        mark = cells.decimal_mark(record.get(name) for record in records for name in _NUMBERS)
+        cases = []
+        for row, record in zip(rows, records, strict=True):
+            try:
+                if any(row.cells[len(names) :]):
+                    raise InputError("it has more cells than the header: quote decimal commas")
+                cases.append(_case(Path(source).parent, record, mark))
+            except InputError as error:
+                raise InputError(f"{row.place}: {error}") from None
     return cases
 
 
-def _case(folder: Path, cells: dict[str, str]) -> Case:
-    if missing := [name for name in _COLUMNS if not cells.get(name)]:
+def _table(text: str) -> tuple[list[str], list[Row]]:
+    """Return the header's names, and the rows under it."""
+    for separator in SEPARATORS:
+        head: list[Row] = []
+        with suppress(InputError):
+            head.extend(islice(split_rows(text, separator), HEADER_ROWS))
+        for index, header in enumerate(head):
+            names = [_name(cell) for cell in header.cells]
+            if {"instance", "budget"} <= set(names):
+                body = islice(split_rows(text, separator), index + 1, None)
+                return names, [row for row in body if not row.is_comment]
+    raise InputError(f"it has no header: add a first line {','.join(_COLUMNS)}")
+
+
+def _name(heading: object) -> str:
+    return "_".join(re.findall("[a-z]+", cells.text(heading).lower().removesuffix("(m)")))
+
+
+def _number(name: str, cell: object, mark: str | None) -> float:
+    try:
+        return values.non_negative(f"the {name}", cells.number(cell, mark))
+    except cells.CellError as error:
+        raise InputError(f"the {name} {cells.text(cell)[:40]!r} {error}") from None
+
+
+def _case(folder: Path, record: dict[str, object], mark: str | None) -> Case:
+    given = {name: cell for name, cell in record.items() if not cells.is_missing(cell)}
+    if missing := [name for name in _COLUMNS if name not in given]:
         raise InputError(f"there is no {missing[0]}: fill the columns {', '.join(_COLUMNS)}")
-    numbers = {
-        name: values.non_negative(f"the {name}", cells[name].replace(",", "."))
-        for name in (*_COLUMNS[1:], "reward")
-        if cells.get(name)
-    }
-    field = read_field(folder / cells["instance"], radius=numbers["radius"])
+    numbers = {name: _number(name, given[name], mark) for name in _NUMBERS if name in given}
+    instance = cells.text(given["instance"])
+    field = read_field(folder / instance, radius=numbers["radius"])
     if field.start is None:
-        raise InputError(f"{cells['instance']} has no start: use a file that gives one")
+        raise InputError(f"{instance} has no start: use a file that gives one")
     problem = Problem(
         field.sensors,
         start=field.start,
@@ -121,4 +144,4 @@ def _case(folder: Path, cells: dict[str, str]) -> Case:
         budget=numbers["budget"],
         turn_radius=numbers["turn_radius"],
     )
-    return Case(Path(cells["instance"]).stem, numbers["radius"], problem, numbers.get("reward"))
+    return Case(Path(instance).stem, numbers["radius"], problem, numbers.get("reward"))

@@ -12,7 +12,7 @@ from cedop_planner.formats.table import HEADER_ROWS, Row, Table, grid_table, hea
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.problem import MAX_SENSORS
 
-_SEPARATORS = ("\t", ";", ",", "|", " ")
+SEPARATORS = ("\t", ";", ",", "|", " ")
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _COMMENT = re.compile(r" *(?:#|//)[#/]*(?!N/A|[A-Z/0]+[!?]) *")
 _TRAILING_COMMENT = re.compile(r"\s#\s.*")
@@ -36,7 +36,7 @@ def text_table(text: str, named: Mapping[str, str]) -> Table:
     if not named and (classic := _classic_table(text)):
         return classic
     separator = _separator(text, named)
-    table = grid_table(_rows(text, separator), named)
+    table = grid_table(split_rows(text, separator), named)
     table.mark = ",." if separator == ";" else None
     _check_widths(table, separator)
     if '"' in text:
@@ -47,10 +47,10 @@ def text_table(text: str, named: Mapping[str, str]) -> Table:
 def _separator(text: str, named: Mapping[str, str]) -> str:
     """Choose the one under which a header appears, or else the one that splits most rows."""
     scores = {}
-    for separator in _SEPARATORS:
+    for separator in SEPARATORS:
         head: list[Row] = []
         with suppress(InputError):
-            head.extend(islice(_rows(text[:300_000], separator), HEADER_ROWS))
+            head.extend(islice(split_rows(text[:300_000], separator), HEADER_ROWS))
         index = header_index(head, named)
         body = head if index is None else head[index + 1 :]
         split = sum(len(row.cells) > 1 for row in body) / max(len(body), 1)
@@ -60,7 +60,7 @@ def _separator(text: str, named: Mapping[str, str]) -> str:
     return max(scores, key=scores.__getitem__)
 
 
-def _rows(text: str, separator: str) -> Iterator[Row]:
+def split_rows(text: str, separator: str) -> Iterator[Row]:
     """Yield the rows that hold something, numbered by their lines."""
     lines = (match[0] for match in _LINE.finditer(text))
     number = 0
@@ -127,7 +127,7 @@ def _classic_table(text: str) -> Table | None:
     """Read `Tmax P`, then rows of `x y reward`: the start, the goal and the sensors."""
     if not re.search(r"^[ \t]*[\d.]+[ \t]+\d+[ \t]*(?:#.*)?$", text[:100_000], re.MULTILINE):
         return None
-    rows = (row for row in _rows(text, " ") if not row.is_comment)
+    rows = (row for row in split_rows(text, " ") if not row.is_comment)
     head = list(islice(rows, 3))
     if [len(row.cells) for row in head] != [2, 3, 3]:
         return None

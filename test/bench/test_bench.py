@@ -57,12 +57,24 @@ def test_a_table_saved_by_a_spreadsheet_reads_the_same(folder):
     assert read_cases("a.csv") == read_cases("b.csv")
 
 
+def test_a_table_may_have_a_title_comments_and_grouped_digits(folder):
+    (folder / "a.csv").write_text(TABLE.replace("30", "1500"))
+    header = "Instance,Budget (m),Turn radius,Radius,Reward"
+    rows = f'Trials, caf\xe9\n\n{header}\n# later\n=sum.txt,"1,500",1,0.5,20\n'
+    (folder / "b.csv").write_bytes(rows.encode("cp1252"))
+    assert read_cases("a.csv") == read_cases("b.csv")
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("", "has no rows"),
+        ("", "is empty"),
+        ("x.txt,30,1,0\n", "no header"),
+        (TABLE.splitlines()[0], "has no rows"),
+        (TABLE.replace("0.5", "0,5"), "more cells than the header"),
+        (TABLE.replace("30", '"1,500"').replace("0.5", "1"), "may mean 1.500 or 1500"),
         ("instance,budget\nx.txt,5\n", "row 2: there is no turn_radius"),
-        (TABLE.replace("30", "lots"), "row 2: the budget is lots"),
+        (TABLE.replace("30", "lots"), "row 2: the budget 'lots' is not a number"),
         (TABLE.replace("=sum", "absent"), "absent.txt"),
     ],
 )
