@@ -57,7 +57,7 @@ def wants_mission(args: argparse.Namespace) -> bool:
 
 
 def write_outputs(
-    saved: SavedPlan, args: argparse.Namespace
+    saved: SavedPlan, args: argparse.Namespace, paint: outputs.Painter = outputs.picture_bytes
 ) -> tuple[dict[str, str], CedopError | None]:
     """Write every file that can be, so that one failure loses no other.
 
@@ -66,7 +66,7 @@ def write_outputs(
     rows, written, failure = {}, [], None
     for path in {os.path.realpath(path): path for path in args.output}.values():
         try:
-            outputs.write_plan(saved, path, sample_step=args.sample_step)
+            outputs.write_saved(saved, path, args.sample_step, paint)
         except CedopError as error:
             failure = failure or error
         else:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from cedop_planner.cli import output_options, summary, terminal
+from cedop_planner.cli.painter import painter_for
 from cedop_planner.cli.problem_options import (
     Request,
     add_problem_options,
@@ -14,7 +15,7 @@ from cedop_planner.cli.problem_options import (
 )
 from cedop_planner.cli.solver_options import add_solver_options, ready_solver
 from cedop_planner.formats import wording
-from cedop_planner.formats.outputs import SUFFIXES, check_placed
+from cedop_planner.formats.outputs import SUFFIXES, Painter, check_placed
 from cedop_planner.formats.plan_file import SavedPlan
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
@@ -40,6 +41,11 @@ def add_parser(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     output_options.check_outputs(args.output, input_files(args), SUFFIXES)
+    with painter_for(args.output) as paint:
+        return _plan(args, paint)
+
+
+def _plan(args: argparse.Namespace, paint: Painter) -> int:
     request = read_request(args)
     for path in args.output:
         check_placed(path, request.problem)
@@ -51,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
         if stopped.is_set():
             terminal.announce("interrupted: keeping the best plan so far")
         saved = SavedPlan(plan, request.vehicle, request.settings, request.field.name)
-        written, failure = output_options.write_outputs(saved, args)
+        written, failure = output_options.write_outputs(saved, args, paint)
     rows = summary.field_rows(request.field)
     if request.budget_source:
         rows["Budget"] = request.budget_source

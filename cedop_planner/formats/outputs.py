@@ -1,6 +1,6 @@
 """Write a plan in the format that a file's suffix names."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import PurePath
 
 from cedop_planner.formats.atomic import FilePath, write_atomically
@@ -14,6 +14,8 @@ PICTURES = (".png", ".svg")
 MISSIONS = (".plan", ".waypoints")
 SUFFIXES = (".json", ".csv", ".sensors.csv", ".geojson", ".kml", *PICTURES, ".html", *MISSIONS)
 
+Painter = Callable[[SavedPlan, str], bytes]
+
 
 def write_plan(plan: Plan | SavedPlan, path: FilePath, *, sample_step: float | None = None) -> None:
     """Write a plan atomically. The suffix picks the format; `sample_step` spaces a CSV's rows.
@@ -21,8 +23,22 @@ def write_plan(plan: Plan | SavedPlan, path: FilePath, *, sample_step: float | N
     Raises InputError, or for a mission that fails its pre-flight check, InfeasibleError.
     """
     saved = plan if isinstance(plan, SavedPlan) else SavedPlan(plan)
+    write_saved(saved, path, sample_step, picture_bytes)
+
+
+def write_saved(
+    saved: SavedPlan, path: FilePath, sample_step: float | None, paint: Painter
+) -> None:
     check_placed(path, saved.plan.problem)
-    write_atomically(path, _content(saved, suffix_of(path), sample_step))
+    suffix = suffix_of(path)
+    content = paint(saved, suffix) if suffix in PICTURES else _text(saved, suffix, sample_step)
+    write_atomically(path, content)
+
+
+def picture_bytes(saved: SavedPlan, suffix: str) -> bytes:
+    from cedop_planner.formats.picture import figure_bytes, plan_figure
+
+    return figure_bytes(plan_figure(saved.plan, saved.name), suffix)
 
 
 def suffix_of(path: FilePath, known: Collection[str] = SUFFIXES) -> str:
@@ -42,7 +58,7 @@ def check_placed(path: FilePath, problem: Problem) -> None:
         )
 
 
-def _content(saved: SavedPlan, suffix: str, sample_step: float | None) -> str | bytes:
+def _text(saved: SavedPlan, suffix: str, sample_step: float | None) -> str:
     # Each writer is imported when it is needed, since some take longer to load than a solve.
     if suffix == ".json":
         return plan_text(saved)
@@ -50,10 +66,6 @@ def _content(saved: SavedPlan, suffix: str, sample_step: float | None) -> str | 
         return samples_text(saved.plan, sample_step)
     if suffix == ".sensors.csv":
         return sensors_text(saved.plan)
-    if suffix in PICTURES:
-        from cedop_planner.formats.picture import figure_bytes, plan_figure
-
-        return figure_bytes(plan_figure(saved.plan, saved.name), suffix)
     if suffix == ".html":
         from cedop_planner.formats.report import report_text
 

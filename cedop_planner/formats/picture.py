@@ -2,6 +2,7 @@
 
 import io
 import warnings
+import zlib
 from typing import Any
 
 import matplotlib
@@ -20,6 +21,11 @@ from cedop_planner.model.plan import Plan
 # In inches.
 _MAP_WIDTH, _LEFT, _RIGHT, _ABOVE, _BELOW = 8.4, 0.8, 1.0, 0.9, 1.15
 _LEGEND_ORDER = ("path", "start", "start and goal", "goal", "collected", "missed", "required")
+_SAVING: dict[str, dict[str, Any]] = {
+    # On flat colours, run lengths give as small a file as a full search, in half the time.
+    "png": {"pil_kwargs": {"compress_level": 1, "compress_type": zlib.Z_RLE}},
+    "svg": {"metadata": {"Date": None}},
+}
 
 
 def plan_figure(plan: Plan, title: str = "") -> Figure:
@@ -73,8 +79,15 @@ def figure_bytes(figure: Figure, suffix: str) -> bytes:
     buffer = io.BytesIO()
     with matplotlib.rc_context({"svg.hashsalt": "cedop"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        figure.savefig(buffer, format=kind, metadata={"Date": None} if kind == "svg" else None)
+        figure.savefig(buffer, format=kind, **_SAVING[kind])
     return buffer.getvalue()
+
+
+def load_fonts() -> None:
+    """Draw a little of everything, so that the first real picture is as quick as any other."""
+    figure = Figure(figsize=(2, 2), dpi=150)
+    figure.add_subplot().set_title("reward", fontweight="bold")
+    figure_bytes(figure, ".png")
 
 
 def _legend_entries(axes: Axes, plan: Plan) -> list[Any]:
