@@ -134,9 +134,22 @@ def read_request(args: argparse.Namespace, fallback_budget: float | None = None)
         ),
         origin=field.origin,
     )
+    _warn_of_distant_zones(problem)
     settings = MissionSettings.from_parameters(parameters)
     for_mission = parameters.get("mission.enabled") is True and field.origin is not None
     return Request(field, problem, vehicle, settings, source, for_mission)
+
+
+def _warn_of_distant_zones(problem: Problem) -> None:
+    """Zones in another grid than the field's would protect nothing, and nobody would notice."""
+    airspace = problem.airspace
+    if airspace.keep_out and not airspace.fences:
+        nearest = float(airspace.margins([problem.start])[0])
+        if nearest > 10 * problem.budget > 0:
+            terminal.warn(
+                f"the nearest zone is {wording.metres(nearest)} from the start: check that the "
+                "zones are in the field's coordinates"
+            )
 
 
 def _budget(

@@ -103,10 +103,7 @@ def read_field(
         positions = np.column_stack(origin.to_local(*positions.T))
         ends = {name: end and _local(origin, end) for name, end in ends.items()}
     elif globe.look_like_degrees(positions, width=2.0):
-        file.warnings.append(
-            "x and y were read as metres, but look like degrees; if they are, pass "
-            f"--lon-column {found['x'].heading} --lat-column {found['y'].heading}"
-        )
+        file.warnings.append(_doubt_about_metres(positions, ends["start"], found))
     if not entries:
         file.warnings.append("it has no sensors")
     radius = own.get("radius") if radius is None else radius
@@ -179,6 +176,16 @@ def _setting(key: str, value: Any, geographic: bool) -> Any:
     if key in ("start", "goal"):
         return read_point(f"the {key}", value, geographic)
     return values.non_negative(f"the {key.replace('_', ' ')}", value)
+
+
+def _doubt_about_metres(positions: Floats, start: Point | None, found: dict[str, Column]) -> str:
+    """GIS tools head degrees with X and Y. A start given as LAT,LON leaves no doubt of that."""
+    cure = f"pass --lon-column {found['x'].heading} --lat-column {found['y'].heading}"
+    if start:
+        as_typed, as_degrees = (np.abs(positions - at).max() for at in (start, start[::-1]))
+        if as_degrees < 2 < as_typed:
+            raise InputError(f"x and y look like degrees, and the start like LAT,LON: {cure}")
+    return f"x and y were read as metres, but look like degrees; if they are, {cure}"
 
 
 def _frame(

@@ -1,5 +1,7 @@
 """Checks on latitudes and longitudes, and the choice of an origin among them."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -29,6 +31,16 @@ def checked_degrees(name: str, latitude: object, longitude: object) -> tuple[flo
 
 def checked_origin(latitude: object, longitude: object) -> Origin:
     return Origin(*checked_degrees("the origin", latitude, longitude))
+
+
+def to_degrees(crs: str) -> Callable[[float, float], tuple[float, float]]:
+    """Return a function from a named system's x and y to longitude and latitude."""
+    import pyproj
+
+    try:
+        return pyproj.Transformer.from_crs(crs, "OGC:CRS84", always_xy=True).transform
+    except pyproj.exceptions.ProjError:
+        raise InputError(f"its coordinate system {crs!r} is unknown: export it in WGS 84") from None
 
 
 def centre(degrees: Floats) -> Origin:

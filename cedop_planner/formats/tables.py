@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from cedop_planner.formats import features
+from cedop_planner.formats import features, globe
 from cedop_planner.formats.documents import parse_json, parse_kmz, parse_xml, parse_yaml
 from cedop_planner.formats.features import Feature
 from cedop_planner.formats.source import Source
@@ -113,12 +113,7 @@ def _records(entries: Any) -> Iterator[tuple[str, dict[str, Any]]]:
 
 def _convert_to_degrees(table: Table, crs: str) -> None:
     """GIS tools write a layer in its own system, such as a national grid, and name it."""
-    import pyproj
-
-    try:
-        to_degrees = pyproj.Transformer.from_crs(crs, "OGC:CRS84", always_xy=True).transform
-    except pyproj.exceptions.ProjError:
-        raise InputError(f"its coordinate system {crs!r} is unknown: export it in WGS 84") from None
+    to_degrees = globe.to_degrees(crs)
     for index, row in enumerate(table.rows):
         east, north, *rest = row.cells
         if isinstance(east, int | float) and isinstance(north, int | float):

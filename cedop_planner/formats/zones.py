@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cedop_planner.formats import cells, features, globe
+from cedop_planner.formats import cells, features, globe, zone_frames
 from cedop_planner.formats.atomic import FilePath
 from cedop_planner.formats.columns import find_columns, role_of
 from cedop_planner.formats.documents import parse_json, parse_kmz, parse_xml
@@ -35,8 +35,8 @@ def read_airspace(
     """Read files of zones to stay out of, and of fences to stay inside. Raises InputError.
 
     GeoJSON is in longitude and latitude if `geographic`, which defaults to having an origin, and
-    otherwise in metres. KML and QGroundControl files always need the origin. A shape that its
-    file marks as a fence or as a keep-out zone is one, whichever list names the file.
+    otherwise in metres. Files in degrees need the origin. A shape that its file marks as a fence
+    or as a keep-out zone is one, whichever list names the file.
     """
     in_degrees = origin is not None if geographic is None else geographic
     zones: dict[bool, list[Zone]] = {False: [], True: []}
@@ -52,15 +52,13 @@ def read_airspace(
 
 
 def _read_zones(source: Source, origin: Origin | None, in_degrees: bool, fence: bool) -> Airspace:
-    shapes, always_degrees = _shapes(source)
-    if (in_degrees or always_degrees) and origin is None:
+    shapes, in_degrees, subdivide = _shapes(source, origin, in_degrees)
+    if in_degrees and origin is None:
         raise InputError(
             "it is in latitude and longitude, and the field is in local metres: give the origin "
             "with --origin LAT,LON, or give the zones as GeoJSON in metres"
         )
-    frame = origin if in_degrees or always_degrees else None
-    # Only GeoJSON defines its sides as straight in degrees.
-    subdivide = frame is not None and not always_degrees
+    frame = origin if in_degrees else None
     zones: dict[bool, list[Zone]] = {False: [], True: []}
     corners = 0
     for shape in shapes:
@@ -83,21 +81,37 @@ def _read_zones(source: Source, origin: Origin | None, in_degrees: bool, fence: 
     return airspace
 
 
-def _shapes(source: Source) -> tuple[Iterable[Feature], bool]:
-    """Return the file's shapes, and whether its format fixes them as degrees."""
-    if source.is_zip:
-        return features.kml_features(parse_kmz(source)), True
-    text = source.text()
+def _shapes(
+    source: Source, origin: Origin | None, geographic: bool
+) -> tuple[list[Feature], bool, bool]:
+    """Return the shapes, whether they are in degrees, and whether sides are straight in them."""
+    text = "<" if source.is_zip else source.text()
     if text.lstrip().startswith("<"):
-        return features.kml_features(parse_xml(text)), True
+        root = parse_kmz(source) if source.is_zip else parse_xml(text)
+        shapes = _without_labels(features.kml_features(root))
+        return shapes, origin is not None or not zone_frames.cannot_be_degrees(shapes), False
     document: Any = parse_json(text) if text.lstrip().startswith(("{", "/")) else None
     if isinstance(document, dict) and "geoFence" in document:
-        return _fence_features(document["geoFence"]), True
+        return _fence_features(document["geoFence"]), True, False
     if not features.is_geojson(document):
         raise InputError("it is not GeoJSON, KML or a QGroundControl plan: export it as one")
+    shapes = _without_labels(features.geojson_features(document))
+    if origin is None:
+        return shapes, geographic, True
     if crs := features.geojson_crs(document):
-        raise InputError(f"it is in the coordinate system {crs}: export it in WGS 84")
-    return features.geojson_features(document), False
+        return zone_frames.in_degrees(shapes, crs), True, False
+    return shapes, geographic or zone_frames.are_degrees_near(shapes, origin), True
+
+
+def _without_labels(shapes: Iterable[Feature]) -> list[Feature]:
+    """A point with no radius, in the same feature as a polygon, only carries its label."""
+    shapes = list(shapes)
+    areas = {shape.place for shape in shapes if shape.kind == "Polygon"}
+    return [
+        shape
+        for shape in shapes
+        if shape.kind != "Point" or shape.place not in areas or _radius(shape) is not None
+    ]
 
 
 def _fence_features(fence: Any) -> list[Feature]:
@@ -130,12 +144,10 @@ def _zone(shape: Feature, frame: Origin | None, subdivide: bool) -> Zone | None:
     if properties.get("role") in ("path", "start", "goal", "sensor"):
         return None  # A map written by this package: only its zones count.
     if kind == "Point":
-        headings = [key for key in properties if role_of(key) == "radius"]
-        column = find_columns(headings, {}).get("radius")
-        if column is None or cells.is_missing(radius := properties[headings[column.index]]):
+        if (radius := _radius(shape)) is None:
             raise InputError(f"{place} is a point with no `radius`: give it one, or delete it")
         ((x, y),) = _corners([coordinates], place, frame, False).tolist()
-        return Circle(x, y, cells.length(radius, None, column.unit), name)
+        return Circle(x, y, cells.length(radius[0], None, radius[1]), name)
     is_line = kind == "LineString" and isinstance(coordinates, list) and len(coordinates) > 3
     if is_line and coordinates[0] == coordinates[-1]:
         kind, coordinates = "Polygon", [coordinates]
@@ -143,6 +155,15 @@ def _zone(shape: Feature, frame: Origin | None, subdivide: bool) -> Zone | None:
         raise InputError(f"{place} encloses no area: draw it as a polygon, or delete it")
     shell, *holes = (_corners(ring, place, frame, subdivide).tolist() for ring in coordinates)
     return Polygon(shell, holes, name)
+
+
+def _radius(shape: Feature) -> tuple[object, float] | None:
+    """Return a shape's radius as written, and the metres in its unit."""
+    headings = [key for key in shape.properties if role_of(key) == "radius"]
+    column = find_columns(headings, {}).get("radius")
+    if column is None or cells.is_missing(cell := shape.properties[headings[column.index]]):
+        return None
+    return cell, column.unit
 
 
 def _is_fence(properties: dict[str, Any], default: bool) -> bool:
@@ -191,7 +212,7 @@ def _check_placement(airspace: Airspace, frame: Origin | None) -> None:
         if globe.look_like_degrees(points, width=0.2):
             raise InputError(
                 "its coordinates look like degrees, and the field is in metres: give the zones "
-                "in metres too, or as KML with --origin LAT,LON"
+                "in metres too, or the origin near them with --origin LAT,LON"
             )
         return
     nearest = np.hypot(*points.T).min()

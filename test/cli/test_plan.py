@@ -180,3 +180,10 @@ def test_an_independent_checker_accepts_a_plan_of_a_classic_file():
     _, plan = planned(f"{instance} {limits}")
     command = [sys.executable, checker, instance, "plan.json", *limits.split()]
     assert json.loads(subprocess.check_output(command)) == plan["reward"]
+
+
+def test_zones_in_another_grid_draw_a_warning(folder):
+    ring = [[465_000, 5e6], [465_100, 5e6], [465_100, 5.1e6]]
+    (folder / "utm.geojson").write_text(f'{{"type": "Polygon", "coordinates": [{ring}]}}')
+    result, _ = planned("local.csv --start 0,0 --budget 500 --turn-radius 9 --keep-out utm.geojson")
+    assert "in the field's coordinates" in result.err

@@ -181,3 +181,10 @@ def test_the_points_of_one_feature_may_share_its_id(tmp_path):
     geometry = {"type": "MultiPoint", "coordinates": [[8.5, 47.3], [8.6, 47.3]]}
     field = read_field(geojson(tmp_path, {"type": "Feature", "id": 4, "geometry": geometry}))
     assert [s.id for s in field.sensors] == ["4", "4 (2)"]
+
+
+def test_degrees_under_x_and_y_are_refused_with_a_start_in_degrees(tmp_path):
+    path = written(tmp_path, "f.csv", "X,Y\n8.541,47.37\n8.552,47.38\n")
+    with pytest.raises(InputError, match="--lon-column X --lat-column Y"):
+        read_field(path, start=(47.37, 8.54))
+    assert read_field(path, start=(8.54, 47.37)).warnings

@@ -91,3 +91,38 @@ def test_the_zones_of_a_written_map_read_back(tmp_path, suffix):
 def test_a_small_zone_in_metres_is_not_taken_for_degrees(tmp_path):
     ring = [[5.2, 5.2], [6.1, 5.2], [6.1, 6.3]]
     assert read_airspace(shape(tmp_path, "Polygon", [ring])).keep_out == (Polygon(ring),)
+
+
+def placemark(folder, ring, beside=""):
+    corners = " ".join(f"{x},{y}" for x, y in ring)
+    outline = f"<LinearRing><coordinates>{corners}</coordinates></LinearRing>"
+    area = f"<Polygon><outerBoundaryIs>{outline}</outerBoundaryIs></Polygon>"
+    mark = f"<Placemark><MultiGeometry>{beside}{area}</MultiGeometry></Placemark>"
+    return written(folder, "zones.kml", f"<kml>{mark}</kml>")
+
+
+@pytest.mark.parametrize("ring", [SQUARE, HOLE])
+def test_kml_that_cannot_be_degrees_is_in_the_fields_metres(tmp_path, ring):
+    assert read_airspace(placemark(tmp_path, ring)).keep_out == (Polygon(ring),)
+
+
+def test_the_label_pin_of_a_polygon_is_not_a_zone(tmp_path):
+    path = placemark(tmp_path, SQUARE, "<Point><coordinates>50,50</coordinates></Point>")
+    assert read_airspace(path).keep_out == (Polygon(SQUARE),)
+
+
+def test_geojson_in_degrees_suits_a_field_in_metres_that_has_an_origin():
+    path = SAMPLES / "zones.geojson"
+    placed = read_airspace(path, origin=ZURICH, geographic=False)
+    assert placed == read_airspace(path, origin=ZURICH)
+
+
+def test_a_declared_grid_is_converted_or_else_is_the_fields_own(tmp_path):
+    ring = [[499_900, 0], [500_000, 0], [500_000, 100]]
+    crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32632"}}
+    text = json.dumps({"type": "Polygon", "coordinates": [ring], "crs": crs})
+    path = written(tmp_path, "utm.geojson", text)
+    assert read_airspace(path).keep_out == (Polygon(ring),)
+    (zone,) = read_airspace(path, origin=Origin(0, 9)).keep_out
+    expected = Polygon([[-100, 0], [0, 0], [0, 100]])
+    assert np.array(zone.shell) == pytest.approx(np.array(expected.shell), abs=0.1)
