@@ -47,9 +47,10 @@ def serve() -> None:
     from cedop_planner.formats.picture import load_fonts
 
     load_fonts()
-    while sys.stdin.buffer.peek(1):
-        pickle.dump(picture_bytes(*pickle.load(sys.stdin.buffer)), answers)
-        answers.flush()
+    with suppress(EOFError):
+        while True:
+            pickle.dump(picture_bytes(*pickle.load(sys.stdin.buffer)), answers)
+            answers.flush()
 
 
 def _would_help() -> bool:
