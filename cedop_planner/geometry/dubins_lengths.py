@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
 
 from cedop_planner.geometry.arctangent import double_atan2, single_atan2
 from cedop_planner.geometry.dubins import DEGENERATE
@@ -18,10 +19,15 @@ BLOCK_ROWS = 5
 SINGLE_DEGENERATE = 2e-4
 
 
-def _build(real: Any, angle: Any, degenerate: float) -> Callable[[Any, int, float], None]:
+def _build(
+    real: Any, angle: Any, degree: int, degenerate: float
+) -> Callable[[Any, int, float], None]:
     zero, half, one, two, four = (real(value) for value in (0, 0.5, 1, 2, 4))
     pi, tau, never = real(math.pi), real(math.tau), real(1e30)
     tolerance = real(degenerate)
+    series = Chebyshev.interpolate(lambda a: np.arccos(a / 4) / np.sqrt(4 - a), degree, (0, 4))
+    highest, *others = map(real, series.convert(kind=Polynomial).coef[::-1])
+    terms = tuple(others)
 
     @vector_step
     def wrapped(turn: Any) -> Any:
@@ -31,14 +37,16 @@ def _build(real: Any, angle: Any, degenerate: float) -> Callable[[Any, int, floa
     def starting_left(x: Any, y: Any, cos: Any, sin: Any, heading: Any) -> Any:
         """Return the shortest of LSL, LRL and LSR, in turn radii."""
         dx, dy = x - sin, y + cos - one
-        squared = dx * dx + dy * dy
-        apart, bearing = np.sqrt(squared), angle(dy, dx)
+        apart, bearing = np.sqrt(dx * dx + dy * dy), angle(dy, dx)
         bearing = bearing if apart > tolerance else zero
         onward = heading - bearing
         best = apart + wrapped(bearing) + wrapped(onward)
 
-        room = four * four - squared
-        spread = angle(np.sqrt(room if room > zero else zero), apart) + half * pi
+        # acos(a) ÷ √(1 − a) is close to a polynomial, for a = apart ÷ 4.
+        room, ratio = four - apart, highest
+        for term in terms:
+            ratio = ratio * apart + term
+        spread = ratio * np.sqrt(room if room > zero else zero) + half * pi
         looped = wrapped(bearing + spread) + two * spread + wrapped(onward + spread)
         looped = looped if room > zero else never
         best = looped if looped < best else best
@@ -69,6 +77,6 @@ def _build(real: Any, angle: Any, degenerate: float) -> Callable[[Any, int, floa
     return lengths
 
 
-single_lengths = _build(np.float32, single_atan2, SINGLE_DEGENERATE)
+single_lengths = _build(np.float32, single_atan2, 4, SINGLE_DEGENERATE)
 # Stricter than the exact path, so that a leg which is short here is short there too.
-double_lengths = _build(np.float64, double_atan2, DEGENERATE / 10)
+double_lengths = _build(np.float64, double_atan2, 11, DEGENERATE / 10)

@@ -19,8 +19,9 @@ from cedop_planner.geometry.segments import (
     poses_at,
 )
 
-# Up to this many segment-point pairs, trying them all beats building a tree.
-_DENSE_PAIRS = 20_000
+#: For up to this many points, or pairs, trying every segment beats building a tree.
+FEW_POINTS, _FEW_PAIRS = 150, 20_000
+_MOST_PIECES = 50_000
 
 
 class Pose(NamedTuple):
@@ -147,11 +148,18 @@ class Path:
     ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """Pair each point with the segments that may be within reach, or else may be nearest."""
         count = len(self.array)
-        if count * len(points) <= _DENSE_PAIRS or count == 1 or self.length == 0:
-            return np.divmod(np.arange(count * len(points)), max(len(points), 1))
+        if len(points) <= FEW_POINTS or count * len(points) <= _FEW_PAIRS or self.length == 0:
+            half = self.array[:, LENGTH, None] / 2
+            middles = poses_at(self.array, half[:, 0])
+            apart = np.hypot(middles[:, :1] - points[:, 0], middles[:, 1:2] - points[:, 1])
+            limit = apart.min(axis=0) if reach is None else reach
+            segment, target = np.nonzero(apart - 1.001 * half <= limit + 1e-6)
+            return segment, target
         from scipy.spatial import cKDTree
 
-        step = self.length / count
+        # Pieces about as long as the points are far apart each have few points near them.
+        spacing = np.ptp(points, axis=0).max() / math.sqrt(len(points))
+        step = max(min(self.length / count, 4 * spacing), self.length / _MOST_PIECES)
         distances = self.sample_distances(step)
         middles = (distances[:-1] + distances[1:]) / 2
         tree = cKDTree(self.poses_at(middles)[:, :2], balanced_tree=False)

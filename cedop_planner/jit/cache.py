@@ -95,6 +95,6 @@ class KernelCache(caching.NullCache):
         return None
 
     def _file_name(self, sig: Any, codegen: Any) -> str:
-        toolchain = (numba.__version__, sys.version_info[:2], numba.config.BOUNDSCHECK)
+        toolchain = (numba.__version__, sys.version_info[:2], os.environ.get("NUMBA_BOUNDSCHECK"))
         variant = repr((self._digest, sig, codegen.magic_tuple(), toolchain))
         return f"{self._name}.{hashlib.sha256(variant.encode()).hexdigest()[:20]}.kernel"

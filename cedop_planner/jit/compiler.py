@@ -14,6 +14,8 @@ from cedop_planner.jit.kernels import Kernel
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "fastmath": False}
+# Not the flags for reciprocals: their refined estimates cost more than a division.
+_FAST = {"nnan", "ninf", "nsz", "contract", "reassoc"}
 
 
 def kernel(function: Function) -> Function:
@@ -36,10 +38,10 @@ def view(function: Function) -> Function:
 
 def vector_step(function: Function) -> Function:
     """Mark a step of a loop that must vectorise. It may see no infinity or NaN."""
-    options = _OPTIONS | {"fastmath": True, "forceinline": True}
+    options = _OPTIONS | {"fastmath": _FAST, "forceinline": True}
     return cast(Function, register_jitable(**options)(function))
 
 
 def vector_loop(function: Function) -> Function:
     """Mark a loop over vector steps."""
-    return cast(Function, register_jitable(**_OPTIONS | {"fastmath": True})(function))
+    return cast(Function, register_jitable(**_OPTIONS | {"fastmath": _FAST})(function))

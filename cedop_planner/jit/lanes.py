@@ -4,18 +4,24 @@ A row is a few vectors long, so the loop vectoriser would spend most of it in it
 remainder loop. These spell the vectors out. LLVM maps them to whatever the processor has.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import intrinsic as _intrinsic
 
 #: Every row's length is a multiple of this.
 LANES = 16
 SATURATED = 0xFFFF
 
 _SHORT, _LONG = ir.IntType(16), ir.IntType(64)
+
+
+def intrinsic(function: Callable[..., Any]) -> Callable[..., int]:
+    """Callers leave out the first argument, and get what the generated code returns."""
+    return _intrinsic(function)
 
 
 class _Rows:

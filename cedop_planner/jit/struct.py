@@ -99,7 +99,7 @@ register_model(StructType)(models.OpaqueModel)
 class _StructAttributes(AttributeTemplate):
     key = StructType
 
-    def generic_resolve(self, struct: StructType, name: str) -> types.Type | None:
+    def generic_resolve(self, struct: StructType, name: str) -> Any:  # type: ignore[override]
         return struct.fields.get(name)
 
 

@@ -72,6 +72,6 @@ def generate(
     positions = (size * LAYOUTS[layout](random, count)).tolist()
     rewards = random.integers(1, 11, count).tolist()
     return tuple(
-        Sensor(f"s{index + 1}", *positions[index], reward=rewards[index], radius=radius)
-        for index in range(count)
+        Sensor(f"s{index + 1}", x, y, rewards[index], radius)
+        for index, (x, y) in enumerate(positions)
     )

@@ -2,8 +2,8 @@
 
 import time
 
-#: The work of one iteration of `hybrid`: about a millisecond.
-ITERATION_WORK = 1_000_000
+#: The work of one iteration of `hybrid`, and about how long that takes.
+ITERATION_WORK, _ITERATION_SECONDS = 800_000, 1e-3
 # Searches aim to be done this early, so that the deadline rarely cuts their last polish short.
 _AIM = 0.98
 
@@ -37,7 +37,7 @@ class Clock:
         """Return about how much of the limit this work takes."""
         if self.iterations is not None:
             return work / ITERATION_WORK / self.iterations
-        return work * 1e-9 / self._searching
+        return work / ITERATION_WORK * _ITERATION_SECONDS / self._searching
 
     @property
     def _searching(self) -> float:

@@ -25,7 +25,7 @@ def check_ends(problem: Problem) -> None:
     for name, position, error in ends:
         if breach := problem.airspace.breach_at(*position):
             where = "outside" if breach.is_fence else "inside"
-            nearby = " or within its clearance" if problem.airspace.clearance else ""
+            nearby = " or within its clearance" if problem.airspace.clearance else " or on its edge"
             raise error(
                 f"the {name} is {where} {breach.label}{nearby}: move the {name}, or change the zone"
             )

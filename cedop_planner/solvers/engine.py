@@ -40,11 +40,9 @@ def run(problem: Problem, options: Options) -> Plan:
     scene = Scene(problem, wanted | problem.required, problem.budget)
     direct = direct_tour(scene)
     if (needed := direct.cost + scene.drift) > problem.budget + problem.tolerance / 2:
-        raise BudgetTooSmallError(
-            f"a budget of {problem.budget:g} m does not reach the goal: give at least "
-            f"{rounded_up(needed)} m",
-            needed,
-        )
+        cure = "the shortest way found needs" if problem.airspace else "give at least"
+        cause = f"a budget of {problem.budget:g} m does not reach the goal"
+        raise BudgetTooSmallError(f"{cause}: {cure} {rounded_up(needed)} m", needed)
     workers = [Worker(scene, clock, direct, options.seed, n) for n in range(options.threads)]
     team = Team(workers, options.on_progress, options.cancel)
     kept = _still_valid(problem, options.initial)
@@ -59,6 +57,7 @@ def run(problem: Problem, options: Options) -> Plan:
     if kept and (kept.reward, -kept.air_distance) > (plan.reward, -plan.air_distance):
         plan = kept
     iterations = math.ceil(min(workers[0].iterations, options.iterations or math.inf))
+    # Set in place, since a copy would work out again what the check has found.
     vars(plan).update(solver=options.solver, seed=options.seed, iterations=iterations)
     vars(plan).update(solve_seconds=clock.seconds)
     return plan
@@ -75,7 +74,7 @@ def run_direct(problem: Problem) -> Plan:
 
 def _still_valid(problem: Problem, path: Path | None) -> Plan | None:
     with contextlib.suppress(InvalidPlanError):
-        return path and _first_valid(problem, iter([path]))
+        return _first_valid(problem, iter([path])) if path else None
     return None
 
 
@@ -111,10 +110,6 @@ def _first_valid(problem: Problem, paths: Iterator[Path]) -> Plan:
         try:
             check_plan(plan)
         except InvalidPlanError as fault:
-            import os
-
-            if os.environ.get("CEDOP_DEBUG"):
-                print("INVALID", fault)
             faults.append(fault)
         else:
             return plan

@@ -5,6 +5,8 @@ the overlap of the discs, and gets more of each round the more they overlap.
 """
 
 import math
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,71 +19,78 @@ from cedop_planner.solvers.som import first_plan
 from cedop_planner.solvers.team import Team
 from cedop_planner.solvers.worker import Search, Worker
 
-Heats = tuple[float, float]
+
+class Heats(NamedTuple):
+    """The first and last heat of each search in a round."""
+
+    sampled: tuple[float, float]
+    anchors: tuple[float, float]
+
+
+_EXPLORING = Heats((2.0, 0.2), (0.7, 0.07))
+_REFINING = Heats((0.5, 0.1), (0.25, 0.03))
+_SHORTENING = Heats((1.2, 0.1), (0.25, 0.03))
 
 # The first part of the limit goes on fresh starts, each worth this much work a sensor squared.
 # Where only one start fits, it gets more of the limit. The rest refines the best tour.
-_EXPLORING, _EXPLORING_ONCE, _START_WORK, _MOST_STARTS = 0.6, 0.8, 15_000, 30
+_STARTS_SHARE, _ONE_START_SHARE, _START_WORK, _MOST_STARTS = 0.6, 0.8, 15_000, 30
 _REFINING_ROUNDS = 2
-_EXPLORING_HEATS, _REFINING_HEATS = (2.0, 0.2, 0.7, 0.07), (0.5, 0.1, 0.25, 0.03)
-_LEAST_ANCHOR_SHARE, _MOST_ANCHOR_SHARE = 0.12, 0.8
-# With every sensor collected: the first round's work for a sensor, and what counts as shorter.
+# The anchors' share of a round, against how much the discs overlap.
+_OVERLAPS, _ANCHOR_SHARES = (0.6, 1.75), (0.12, 0.8)
+# Above this share, discs crowd so that sampled states cannot follow a tour of anchors.
+_CROWDED = 0.5
+# With every sensor collected: the first round's work a sensor, and what counts as shorter.
 _SHORTENING_WORK, _SHORTER, _IDLE_ROUNDS = 400_000, 1 - 2e-4, 2
 
 
 def run_hybrid(team: Team, earlier: Path | None) -> None:
+    """Threads search apart, and all take up the best tour between stages."""
     searches = [Hybrid(worker) for worker in team.workers]
     team.run(search.explore(earlier) for search in searches)
-    for left in range(_REFINING_ROUNDS, 0, -1):
+    for until in np.linspace(searches[0].explored, 1, _REFINING_ROUNDS + 1)[1:]:
         team.share_best()
-        spent = searches[0].spent
-        team.run([search.refine(spent + (1 - spent) / left) for search in searches])
+        team.run(search.refine(until) for search in searches)
     team.share_best()
-    team.run(search.shorten(1.0) for search in searches)
+    if team.scene.has_all(team.leader.best):
+        team.run(search.shorten(1.0) for search in searches)
 
 
 class Hybrid:
     def __init__(self, worker: Worker) -> None:
         self._worker, self._scene = worker, worker.scene
-        #: How much of the limit the rounds so far were given.
-        self.spent = 0.0
-        share = _SLOPE * (self._scene.overlap - 0.4)
-        share = float(np.clip(share, _LEAST_ANCHOR_SHARE, _MOST_ANCHOR_SHARE))
+        share = float(np.interp(self._scene.overlap, _OVERLAPS, _ANCHOR_SHARES))
         self._anchor_share = share if self._scene.radii.any() else 0.0
+        each = worker.clock.share(_START_WORK * (10 + self._scene.discs.count) ** 2)
+        self._starts = int(min(max(_STARTS_SHARE / each, 1), _MOST_STARTS))
+        #: How much of the limit is spent when the starts end.
+        self.explored = _STARTS_SHARE if self._starts > 1 else _ONE_START_SHARE
 
     def explore(self, earlier: Path | None) -> Search:
-        """Anneal from several starts. Which clusters a route serves is settled early in each."""
+        """Anneal from several starts, since each settles early which clusters it serves."""
         worker, scene = self._worker, self._scene
         bare = worker.best if scene.duty_weight else worker.direct
         if worker.sky.is_plain and not scene.duty_weight:
             yield from first_plan(worker)
         yield from self._prepare()
-        began, each = (
-            worker.fraction,
-            worker.clock.share(_START_WORK * (10 + scene.discs.count) ** 2),
-        )
-        starts = int(np.clip((_EXPLORING - began) / each, 1, _MOST_STARTS))
-        self.spent = _EXPLORING if starts > 1 else _EXPLORING_ONCE
-        for number in range(starts):
-            until = began + (self.spent - began) * (number + 1) / starts
-            start = bare if number else earlier or worker.best
-            yield from self._round_until_all(start, until, _EXPLORING_HEATS)
+        start = earlier or worker.best
+        for until in np.linspace(worker.fraction, self.explored, self._starts + 1)[1:]:
+            yield from self._until_all(self._round(start, until, _EXPLORING))
+            start = bare
 
     def refine(self, until: float) -> Search:
-        self.spent = until
-        yield from self._round_until_all(self._worker.best, until, _REFINING_HEATS)
+        yield from self._until_all(self._round(self._worker.best, until, _REFINING))
 
     def shortest_through_all(self) -> Search:
         yield from self._prepare()
         yield from self.shorten(math.inf)
 
     def shorten(self, until: float) -> Search:
-        """With every sensor collected, run ever longer rounds for as long as they gain."""
+        """With every sensor wanted, run ever longer rounds for as long as they gain."""
         worker, idle = self._worker, 0
         work = _SHORTENING_WORK * (3.0 + self._scene.discs.count)
         while worker.fraction < until and idle < _IDLE_ROUNDS:
             before, end = worker.best, min(worker.fraction + worker.clock.share(work), until)
-            yield from self._round(before, end, (1.2, *_REFINING_HEATS[1:]))
+            yield from self._round(before, end, _SHORTENING)
             gained = worker.best.cost < before.cost * _SHORTER or worker.best.weight > before.weight
             idle, work = 0 if gained else idle + 1, 1.5 * work
 
@@ -89,30 +98,23 @@ class Hybrid:
         sensors = yield from merged_sensors(self._scene)
         self._sampled = SampledSearch(self._worker, sensors, 1 - self._anchor_share)
 
-    def _round_until_all(self, start: Tour | Path, until: float, heats: Heats) -> Search:
-        if self._worker.fraction >= until or self._scene.has_all(self._worker.best):
-            return
-        for _ in self._round(start, until, heats):
-            yield
-            if self._scene.has_all(self._worker.best):
-                return
+    def _until_all(self, search: Iterable[None]) -> Search:
+        if not self._scene.has_all(self._worker.best):
+            for _ in search:
+                yield
+                if self._scene.has_all(self._worker.best):
+                    return
 
     def _round(self, start: Tour | Path, until: float, heats: Heats) -> Search:
         worker, sampled = self._worker, self._sampled
-        # Where discs crowd, sampled states cannot follow a path that anchors have refined.
-        is_refined = start is worker.best and heats != _EXPLORING_HEATS and len(worker.found) > 1
-        tour = worker.best
-        if not (is_refined and self._anchor_share > _SKIP and worker.fraction > _EXPLORING):
+        # The first round always runs, so that even the least limit gets past the direct path.
+        if worker.fraction >= until and len(worker.found) > 1:
+            return
+        if heats is not _REFINING or self._anchor_share <= _CROWDED:
             switch = until - self._anchor_share * (until - worker.fraction)
             yield from sampled.begin_at(start)
-            yield from sampled.cool(switch, *heats[:2])
-            tour = (
-                sampled.best
-                if not is_refined and self._scene.has_required(sampled.best)
-                else worker.best
-            )
-        if self._anchor_share:
-            yield from AnchorSearch(worker, tour).cool(until, *heats[2:])
-
-
-_SKIP, _SLOPE = 0.5, 0.6
+            yield from sampled.cool(switch, *heats.sampled)
+        is_fresh = heats is _EXPLORING and self._scene.has_required(sampled.best)
+        if self._anchor_share and worker.fraction < until:
+            anchors = AnchorSearch(worker, sampled.best if is_fresh else worker.best)
+            yield from anchors.cool(until, *heats.anchors)

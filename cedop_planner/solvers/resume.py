@@ -5,7 +5,7 @@ from bisect import bisect_left
 
 import numpy as np
 
-from cedop_planner.geometry.dubins import State
+from cedop_planner.geometry.dubins import State, facing
 from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import CURVATURE, LENGTH, Floats
 from cedop_planner.solvers.core.tour import Tour, states_of
@@ -27,7 +27,9 @@ class Remains:
         self.path = Path(segments)
         pieces = np.ceil(segments[:, LENGTH] * np.abs(segments[:, CURVATURE]) / _LONGEST_TURN)
         splits = [
-            np.linspace(*path.offsets[index : index + 2], int(min(pieces[index], 8)) + 1)
+            np.linspace(
+                path.offsets[index], path.offsets[index + 1], int(min(pieces[index], 8)) + 1
+            )
             for index in np.flatnonzero(pieces > 1)
         ]
         self._anchors = np.unique(np.concatenate([path.offsets, *splits]))
@@ -75,8 +77,8 @@ class Remains:
         if not math.isnan(end[2]):
             return end
         if math.dist(end[:2], beside[:2]) < scene.problem.tolerance or not scene.turn_radius:
-            return (*end[:2], *beside[2:])
+            return facing(end[0], end[1], float(beside[2]))
         ends = (end, tuple(beside)) if toward > 0 else (tuple(beside), end)
-        legs = single_legs(*ends, scene.turn_radius)
+        legs = single_legs(ends[0], ends[1], scene.turn_radius)
         best = min(legs, key=lambda leg: self._worker.fly(np.array(leg)).tour.cost)
         return best[0] if toward > 0 else best[1]

@@ -63,6 +63,8 @@ class Scene:
         ample = 4 * (len(points) + 2) * self.size / (1 - self.air.ratio**2)
         # Rounding may not lose an exact fit in still air, nor break the budget in wind.
         self.budget = min(budget - self.drift, ample) * (1 - 1e-9 if self.air.ratio else 1 + 1e-14)
+        #: Prices are scaled by a tour's length, but not by one shorter than this.
+        self.least_length = max(0.1 * min(self.budget, self.size), problem.tolerance)
         self.walls = Walls(self._wall_edges())
 
     def new_sky(self) -> Sky:

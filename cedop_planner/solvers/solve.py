@@ -13,7 +13,7 @@ from cedop_planner.model.problem import Problem
 from cedop_planner.solvers import SOLVER_NAMES
 from cedop_planner.solvers.options import Options
 from cedop_planner.solvers.progress import Progress
-from cedop_planner.solvers.warm_up import warm_up
+from cedop_planner.solvers.warm_up import get_ready_for
 
 DEFAULT_TIME_LIMIT = 1.0
 SOM_EPOCHS = 150
@@ -74,7 +74,7 @@ def solve(
     path = initial.path if isinstance(initial, Plan) else initial
     if path is not None and not np.isfinite(path.array).all():
         raise InputError("the initial path is not finite: give a path from an earlier plan")
-    warm_up()
+    get_ready_for(problem)
     from cedop_planner.solvers.engine import run
 
     return run(
@@ -88,7 +88,7 @@ def direct_plan(problem: Problem) -> Plan:
     It keeps out of zones, but heeds neither the budget nor required sensors: see `over_budget`.
     """
     _check_problem(problem)
-    warm_up()
+    get_ready_for(problem)
     from cedop_planner.solvers.engine import run_direct
 
     return run_direct(problem)

@@ -3,9 +3,10 @@
 import numpy as np
 
 from cedop_planner.solvers.core.tour import SAME_WEIGHT
-from cedop_planner.solvers.sampled.graph import Graph, Order, rim_samples, sensor_table
+from cedop_planner.solvers.sampled.graph import Graph, Order, sensor_table
 from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, GOAL, START
 from cedop_planner.solvers.sampled.route import ADDED
+from cedop_planner.solvers.sampled.samples import rim_samples
 from cedop_planner.solvers.vns_moves import local_search
 from cedop_planner.solvers.worker import Search, Worker
 

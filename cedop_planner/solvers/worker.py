@@ -75,9 +75,9 @@ class Worker:
         return polish.states, costs[-1]
 
     def trimmed(self, states: Floats, weights: Floats, cost: float) -> Floats:
-        """Return which waypoints to keep so that a tour fits the budget, if it can."""
+        """Drop the poorest waypoints until a tour fits the budget, if it can."""
         places = np.arange(len(states))
         links, dropped = np.column_stack([places - 1, places + 1]), np.zeros_like(places)
         savings = np.full(len(states), math.nan)
         drop_poorest(self.sky, states, weights, cost - self.scene.budget, links, savings, dropped)
-        return dropped == 0
+        return states[dropped == 0]

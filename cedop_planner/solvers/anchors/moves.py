@@ -17,7 +17,7 @@ from cedop_planner.geometry.dubins import (
 )
 from cedop_planner.geometry.segments import LENGTH
 from cedop_planner.jit.compiler import kernel, step
-from cedop_planner.jit.struct import Doubles, DoubleTable, Struct
+from cedop_planner.jit.struct import DoubleTable, Struct
 from cedop_planner.solvers.anchors.window import (
     Window,
     accept_trial,
@@ -31,17 +31,20 @@ from cedop_planner.solvers.core.discs import BLOCK
 from cedop_planner.solvers.core.tour import SAME_WEIGHT
 
 NUDGE, STRETCH, SHIFT, SLIDE, SPLIT, REACH, REMOVE, REVERSE = range(8)
+_MOVE_SHARES = np.array([30, 12, 6, 3, 6, 22, 14, 5])
+_MOVE_ENDS = np.cumsum(_MOVE_SHARES) / _MOVE_SHARES.sum()
+# The smallest nudge, as a part of the largest.
+_LOG_FINEST = math.log(0.02)
+# Each anchor costs this many temperatures, or idle ones would pile up and pin the path.
+_CLUTTER = 0.5
 _LONGEST_RUN, _LONGEST_REVERSAL = 3, 12
 
 
 class Annealer(Struct):
     window: Window
     dice: Dice
-    #: The running sum of each move's share.
-    shares: Doubles
-    #: The largest nudge in metres, and the logarithm of the smallest as a part of that.
-    metres: float
-    finest: float
+    #: The largest nudge, in metres.
+    stride: float
     start_turns: bool
     goal_turns: bool
 
@@ -49,10 +52,8 @@ class Annealer(Struct):
     room: float
     price: float
     penalty: float
-    leeway: float
     temperature: float
-    #: The weight that an anchor costs, and the most that one move is expected to gain.
-    clutter: float
+    #: The most that one move is expected to gain.
     windfall: float
 
     #: The best that has fitted since the bar was set, if `best_size` is not 0.
@@ -61,8 +62,8 @@ class Annealer(Struct):
     best_weight: float
     best_cost: float
 
-    def __init__(self, dice: Dice, shares: Doubles) -> None:
-        self.dice, self.shares = dice, np.cumsum(shares) / np.sum(shares)
+    def __init__(self, dice: Dice) -> None:
+        self.dice = dice
 
 
 @kernel
@@ -70,23 +71,27 @@ def anneal(annealer: Annealer, work: int) -> float:
     """Try moves for this much work. Returns the part of them after which the window fitted."""
     window, sky = annealer.window, annealer.window.sky
     stop, moves, fitted = sky.work + work, 0, 0
-    is_new = window.cost == 0
+    is_new = window.is_new
     while sky.work < stop:
-        sky.work += 400
+        sky.work += 250
         moves, fitted = moves + 1, fitted + (window.cost <= annealer.room)
         if not is_new and not _propose(annealer):
             continue
         added = trial_cost(window, is_new)
         excess = _excess(annealer, window.cost + added) - _excess(annealer, window.cost)
         growth = window.trial.size - (window.last - window.first + 1)
-        needed = annealer.price * added + annealer.penalty * excess + annealer.clutter * growth
+        needed = (
+            annealer.price * added
+            + annealer.penalty * excess
+            + _CLUTTER * annealer.temperature * growth
+        )
         needed -= allowance(annealer.dice, annealer.temperature)
         if is_new or needed < annealer.windfall:
             gained = trial_weight(window)
             if is_new or (gained >= needed and trial_is_clear(window)):
                 accept_trial(window, added, gained)
                 _remember(annealer)
-        is_new = False
+        is_new = window.is_new = False
     return fitted / moves
 
 
@@ -94,7 +99,7 @@ def anneal(annealer: Annealer, work: int) -> float:
 def _excess(annealer: Annealer, cost: float) -> float:
     """The penalty steepens, so that the path cannot drift far over its budget."""
     over = max(cost - annealer.room, 0.0)
-    return over * (1 + over / annealer.leeway)
+    return over * (1 + over / (1.5 * annealer.stride))
 
 
 @step
@@ -115,9 +120,9 @@ def _propose(annealer: Annealer) -> bool:
     """Write a random change as the window's trial. Returns False if it does not apply."""
     window, chain, dice = annealer.window, annealer.window.chain, annealer.dice
     move, drawn, last = 0, uniform(dice), chain.size - 1
-    while drawn > annealer.shares[move]:
+    while drawn > _MOVE_ENDS[move]:
         move += 1
-    scale, index = math.exp(annealer.finest * uniform(dice)), below(dice, chain.size)
+    scale, index = math.exp(_LOG_FINEST * uniform(dice)), below(dice, chain.size)
     if move in (SPLIT, REACH) and chain.size == len(chain.states):
         return False
     if move == REACH:
@@ -133,7 +138,7 @@ def _propose(annealer: Annealer) -> bool:
     if move == NUDGE:
         return _replace(window, index - 1, index + 1, _nudged(annealer, state, scale))
     if move == SLIDE:
-        onward, distance = below(dice, 2), scale * annealer.metres * uniform(dice)
+        onward, distance = below(dice, 2), scale * annealer.stride * uniform(dice)
         leg = leg_of(chain, index - 1 + onward)
         state = state_along(leg, distance if onward else _length(leg) - distance)
         return distance < _length(leg) and _replace(window, index - 1, index + 1, state)
@@ -144,7 +149,7 @@ def _propose(annealer: Annealer) -> bool:
         for inner in range(end - 1, index - 1, -1):
             _append(window, about_turn(state_at(chain.states, inner)))
     elif move != REMOVE:
-        dx, dy = scale * annealer.metres * spread(dice), scale * annealer.metres * spread(dice)
+        dx, dy = scale * annealer.stride * spread(dice), scale * annealer.stride * spread(dice)
         if move == STRETCH:
             # Along the straight into the run or out of it, which then keeps what it collects.
             leg = leg_of(chain, index - 1 if uniform(dice) < 0.5 else end - 1)
@@ -212,7 +217,7 @@ def _reach(annealer: Annealer) -> bool:
 
 @step
 def _nudged(annealer: Annealer, state: State, scale: float) -> State:
-    dice, metres = annealer.dice, scale * annealer.metres
+    dice, metres = annealer.dice, scale * annealer.stride
     kind, (x, y, heading, cos, sin) = uniform(dice), state
     if kind < 0.75:
         x, y = x + metres * spread(dice), y + metres * spread(dice)

@@ -29,6 +29,8 @@ class Chain(Struct):
 class Window(Struct):
     sky: Sky
     discs: Discs
+    #: Until its first trial is accepted, the chain is one empty leg.
+    is_new: bool
     chain: Chain
     cost: float
     weight: float
@@ -41,11 +43,10 @@ class Window(Struct):
     trial_covered: Integers
 
     def __init__(self, sky: Sky, discs: Discs, states: Floats, capacity: int) -> None:
-        """The states start as a trial against an empty leg."""
         self.sky, self.discs, blocks = sky, discs, len(discs.boxes)
         self.chain, self.trial = Chain(capacity, blocks), Chain(capacity, blocks)
         self.covered, self.trial_covered = np.zeros((2, blocks), dtype=np.int64)
-        self.chain.size, self.last = 2, 1
+        self.is_new, self.chain.size, self.last = True, 2, 1
         self.trial.states[: len(states)], self.trial.size = states, len(states)
 
 
@@ -76,7 +77,7 @@ def trial_weight(window: Window) -> float:
     trial, chain, discs, gained = window.trial, window.chain, window.discs, 0.0
     for index in range(trial.size - 1):
         tested = mark_crossed(discs, leg_of(trial, index), trial.crossed[index])
-        window.sky.work += 30 + tested * (20 + min(discs.count, BLOCK) * 3 // 2)
+        window.sky.work += 30 + tested * (30 + 2 * min(discs.count, BLOCK))
     for block in range(len(window.covered)):
         word = 0
         for index in range(trial.size - 1):

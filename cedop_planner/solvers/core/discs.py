@@ -10,15 +10,17 @@ from numpy.typing import NDArray
 
 from cedop_planner.geometry.dubins import COS, SIN
 from cedop_planner.geometry.segments import CURVATURE, LENGTH, Floats, X, Y
-from cedop_planner.jit.compiler import kernel, step, vector_loop
+from cedop_planner.jit.compiler import kernel, step, vector_loop, vector_step
 from cedop_planner.jit.struct import Doubles, DoubleTable, Integers, Struct
 
 BLOCK = 64
 Box = tuple[float, float, float, float]  # west, south, east, north
+# The centre, the radius, the difference and the sum of the end headings, and 1 if over 180° or -1.
+Arc = tuple[float, float, float, float, float, float, float, float]
 NO_BOX = (math.inf, math.inf, -math.inf, -math.inf)
 
 # An arc that turns less than this is covered by its ends, and has no reliable sector.
-_NO_TURN = 1e-7
+_NO_TURN, _NOWHERE = 1e-7, 1e30
 
 
 class Discs(Struct):
@@ -105,31 +107,53 @@ def mark_crossed(discs: Discs, leg: DoubleTable, words: Integers) -> int:
 
 @vector_loop
 def _crossed(discs: Discs, block: int, leg: DoubleTable) -> int:
+    """A disc beyond an arc's sector is left to the segment beside it, or to the next leg.
+
+    Each test is a number that is 0 or more if it passes: those vectorise better than booleans.
+    """
     begin, end = block * BLOCK, min((block + 1) * BLOCK, discs.count)
     xs, ys, radii = discs.x[begin:end], discs.y[begin:end], discs.radius[begin:end]
-    word = 0
-    for row in range(3):
-        x, y, cos, sin = leg[row, X], leg[row, Y], leg[row, COS], leg[row, SIN]
-        length, curvature = leg[row, LENGTH], leg[row, CURVATURE]
-        if curvature == 0:
-            for i in range(len(xs)):
-                dx, dy = xs[i] - x, ys[i] - y
-                ahead, aside = dx * cos + dy * sin, dy * cos - dx * sin
-                ahead = -ahead if ahead < 0 else ahead - length if ahead > length else 0.0
-                word |= (ahead * ahead + aside * aside <= radii[i] * radii[i]) << i
-        elif length * abs(curvature) > _NO_TURN:
-            radius, wide = abs(1 / curvature), length * abs(curvature) > math.pi
-            x, y = x - sin / curvature, y + cos / curvature
-            end_cos, end_sin = leg[row + 1, COS], leg[row + 1, SIN]
-            for i in range(len(xs)):
-                dx, dy = xs[i] - x, ys[i] - y
-                squared, inner, outer = dx * dx + dy * dy, radius - radii[i], radius + radii[i]
-                on_ring = (squared <= outer * outer) & (squared >= inner * abs(inner))
-                begun, ended = dx * cos + dy * sin >= 0, dx * end_cos + dy * end_sin <= 0
-                word |= (on_ring & (begun | ended if wide else begun & ended)) << i
-    # A disc beyond an arc's sector can reach only its ends. A straight includes its own.
-    for row in range(0, 4, 3 if leg[1, CURVATURE] == 0 else 1):
-        x, y = leg[row, X], leg[row, Y]
+    x, y, cos, sin, half = leg[1, X], leg[1, Y], leg[1, COS], leg[1, SIN], leg[1, LENGTH] / 2
+    start_x, start_y, word = leg[0, X], leg[0, Y], 0
+    if leg[1, CURVATURE] != 0:
+        middle, half = _arc(leg, 1), 0.0
         for i in range(len(xs)):
-            word |= ((xs[i] - x) ** 2 + (ys[i] - y) ** 2 <= radii[i] * radii[i]) << i
+            word |= (_on_arc(middle, xs[i], ys[i], radii[i]) >= 0) << i
+    first, last, x, y = _arc(leg, 0), _arc(leg, 2), x + half * cos, y + half * sin
+    for i in range(len(xs)):
+        dx, dy, radius = xs[i] - x, ys[i] - y, radii[i]
+        beyond, aside = max(abs(dx * cos + dy * sin) - half, 0.0), dy * cos - dx * sin
+        from_start = (xs[i] - start_x) ** 2 + (ys[i] - start_y) ** 2
+        on_line = radius * radius - min(beyond * beyond + aside * aside, from_start)
+        on_arcs = max(_on_arc(first, xs[i], ys[i], radius), _on_arc(last, xs[i], ys[i], radius))
+        word |= (max(on_line, on_arcs) >= 0) << i
     return word
+
+
+@vector_step
+def _arc(leg: DoubleTable, row: int) -> Arc:
+    curvature, cos, sin = leg[row, CURVATURE], leg[row, COS], leg[row, SIN]
+    turn, end_cos, end_sin = leg[row, LENGTH] * abs(curvature), leg[row + 1, COS], leg[row + 1, SIN]
+    if turn <= _NO_TURN:
+        return 0.0, 0.0, _NOWHERE, 0.0, 0.0, 0.0, 0.0, 0.0
+    x, y = leg[row, X] - sin / curvature, leg[row, Y] + cos / curvature
+    either = 1.0 if turn > math.pi else -1.0
+    return (
+        x,
+        y,
+        abs(1 / curvature),
+        cos - end_cos,
+        sin - end_sin,
+        cos + end_cos,
+        sin + end_sin,
+        either,
+    )
+
+
+@vector_step
+def _on_arc(arc: Arc, x: float, y: float, reach: float) -> float:
+    """A sector is ahead of the arc's start and behind its end; past a half turn, either will do."""
+    centre_x, centre_y, radius, change_x, change_y, sum_x, sum_y, either = arc
+    dx, dy = x - centre_x, y - centre_y
+    on_ring = 2 * radius * reach - abs(dx * dx + dy * dy - radius * radius - reach * reach)
+    return min(on_ring, dx * change_x + dy * change_y + either * abs(dx * sum_x + dy * sum_y))

@@ -58,7 +58,7 @@ def fly(sky: Sky, start: State, goal: State, leg: DoubleTable) -> float:
 def fly_blind(sky: Sky, start: State, goal: State, leg: DoubleTable) -> float:
     """Fly as if there were no walls. If the leg `is_clear`, `fly` would have done the same."""
     measure_words(start, goal, sky.turn_radius, sky.words)
-    sky.work += 130
+    sky.work += 200
     return _write_shortest(sky, start, goal, leg)
 
 

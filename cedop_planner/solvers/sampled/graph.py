@@ -1,18 +1,17 @@
 """A scene as nodes with sampled states, and the way between tours and routes over them."""
 
-import math
 from collections.abc import Generator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cedop_planner.geometry.dubins import State
 from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.solvers.core.polish import ANYWHERE
 from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, Nodes, merge_close
 from cedop_planner.solvers.sampled.pairs import Pairs
 from cedop_planner.solvers.sampled.route import Route
+from cedop_planner.solvers.sampled.samples import end_samples
 from cedop_planner.solvers.sampled.transfer import WAY, extend, read_order, trace
 from cedop_planner.solvers.scene import Scene
 from cedop_planner.solvers.worker import Search, Worker
@@ -35,11 +34,11 @@ class Graph:
         self.table: Floats = np.concatenate([ends, sensors])
         nodes = Nodes(_moved_out_of_zones(scene, self.table))
         direct, count = worker.direct.states, samples.shape[1]
-        ends = [
-            _end_samples(scene.start, direct[0, 2], count),
-            _end_samples(scene.goal, direct[-1, 2], count),
+        at_ends = [
+            end_samples(scene.start, direct[0, 2], count),
+            end_samples(scene.goal, direct[-1, 2], count),
         ]
-        pairs = Pairs(worker.sky, nodes, scene.new_roadmap(), np.concatenate([*ends, samples]))
+        pairs = Pairs(worker.sky, nodes, scene.new_roadmap(), np.concatenate([*at_ends, samples]))
         rate, radii, turn = scene.air.rates.max(), self.table[FIRST_SENSOR:, 2], scene.turn_radius
         pairs.unit = rate * (8 * radii.max() + 40 * turn + 0.01 * scene.size) / 50_000
         beam = rate * (_BEAM_TURNS * turn + _BEAM_RADII * radii.mean() * (1 if turn else 2))
@@ -97,40 +96,6 @@ def merged_sensors(scene: Scene) -> Generator[None, None, Floats]:
         done = merge_close(table, scene.discs.boxes, done, scene.duty, near, gone)
         yield
     return table[gone[:-1] == 0]
-
-
-def passing_samples(scene: Scene, headings: int, offsets: int) -> Floats:
-    """Sample a visit as its point of closest approach: a heading, and an offset to the side."""
-    turns = _grain(scene) + np.arange(headings) * math.tau / headings
-    if not scene.turn_radius:
-        return _samples(turns, turns + math.pi / 2, np.ones(headings))
-    heading = np.repeat(turns, offsets)
-    aside = np.linspace(-1, 1, offsets) if offsets > 1 else np.zeros(1)
-    # The second half passes through the same points as the first, the other way.
-    sides = np.tile(heading[: len(heading) // 2], 2) + math.pi / 2
-    return _samples(heading, sides, np.tile(aside, headings))
-
-
-def rim_samples(positions: int, headings: int) -> Floats:
-    """Sample a visit as the VNS does: each of some points on the rim with each heading."""
-    heading = np.repeat(np.arange(headings) * math.tau / headings, positions)
-    bearing = np.tile(np.arange(positions) * math.tau / positions, headings)
-    return _samples(heading, bearing, np.ones(len(heading)))
-
-
-def _samples(heading: Floats, bearing: Floats, offset: Floats) -> Floats:
-    offsets = offset * np.cos(bearing), offset * np.sin(bearing)
-    return np.array([heading, np.cos(heading), np.sin(heading), *offsets])
-
-
-def _end_samples(end: State, heading: float, count: int) -> Floats:
-    headings = heading + np.arange(count) * (math.tau / count if math.isnan(end[2]) else 0.0)
-    return _samples(headings, headings, np.zeros(count))
-
-
-def _grain(scene: Scene) -> float:
-    """Return the direction of a field's rows, so that turning the field turns the samples too."""
-    return float(np.angle(np.exp(4j * np.angle(scene.spacings)).sum())) / 4
 
 
 def _moved_out_of_zones(scene: Scene, table: Floats) -> Floats:

@@ -32,8 +32,15 @@ from cedop_planner.solvers.sampled.route import (
 )
 from cedop_planner.solvers.sampled.transfer import copy_order
 
-_MOST_PATIENCE = 10_000_000
+# The chance of each part of a step.
+_LEAP, _REVERSE, _SECOND_RUIN, _OVERFILL, _UNTANGLE = 0.1, 0.15, 0.3, 0.1, 0.7
+_MOST_REMOVED, _MOST_REVERSED, _MOST_REVERSED_STRAIGHT = 10, 50, 1000
+# The neighbours of each removed node that may take its place.
+_OFFERED = 6
+# A metre over the limit costs this many times the price.
 _EXCESS_PRICE = 20.0
+# How far past its work a call may go on seeking ways round walls.
+_MOST_PATIENCE = 10_000_000
 
 
 class Rebuild(Struct):
@@ -43,24 +50,11 @@ class Rebuild(Struct):
     price: float
     temperature: float
 
-    most_removed: int
-    most_reversed: int
-    offered: int
-    growth: int
-    noise: float
-    leap_chance: float
-    reverse_chance: float
-    untangle_chance: float
-    overfill_chance: float
-    second_chance: float
-    thrift: float
-
     #: The best route since the bar was set, if `champion_size` is not 0.
     champion: Integers
     champion_size: int
     champion_weight: float
     champion_length: float
-    steps: int
 
     def __init__(self, pool: Pool) -> None:
         self.pool = pool
@@ -84,7 +78,6 @@ def rebuild(search: Rebuild, work: int) -> float:
             roll_back(route)
         sky.work += 2000
         steps, lengths = steps + 1, lengths + route.length
-    search.steps += steps
     return lengths / steps
 
 
@@ -111,16 +104,16 @@ def _crown(search: Rebuild) -> None:
 def _change(search: Rebuild) -> None:
     pool, route, dice = search.pool, search.pool.route, search.pool.dice
     pool.size = pool.gap_count = 0
-    pool.noise = search.noise * uniform(dice)
+    pool.noise = uniform(dice)
     seed = FIRST_SENSOR + below(dice, route.nodes.discs.count - FIRST_SENSOR)
     longest, spared = search.longest, START
-    if route.member_count and (is_on(route, seed) or uniform(dice) > search.leap_chance):
+    if route.member_count and (is_on(route, seed) or uniform(dice) > _LEAP):
         seed = route.members[below(dice, route.member_count)]
-        if uniform(dice) < search.reverse_chance:
+        if uniform(dice) < _REVERSE:
             _reverse_near(search, seed)
         _ruin(search, seed)
         other = route.members[below(dice, route.member_count)]
-        if uniform(dice) < search.second_chance:
+        if uniform(dice) < _SECOND_RUIN:
             _ruin(search, other)
     else:
         # A leap to anywhere, paid for afterwards, finds clusters that no one sensor would repay.
@@ -128,13 +121,13 @@ def _change(search: Rebuild) -> None:
         if cost > search.longest:
             return
         insert(pool, seed, before)
-        offer_around(pool, seed, search.offered)
+        offer_around(pool, seed, _OFFERED)
         longest, spared = max(longest, route.length + (1 + uniform(dice)) * 20 * pool.trifle), seed
         longest += 2 * cost * uniform(dice)
-    if uniform(dice) < search.overfill_chance:
+    if uniform(dice) < _OVERFILL:
         longest += 40 * pool.trifle * uniform(dice)
-    refill(pool, longest, search.price * search.thrift * uniform(dice), search.growth)
-    if uniform(dice) < search.untangle_chance:
+    refill(pool, longest, search.price * uniform(dice))
+    if uniform(dice) < _UNTANGLE:
         _untangle(search)
     shed(pool, search.longest, spared)
 
@@ -145,7 +138,7 @@ def _ruin(search: Rebuild, seed: int) -> None:
     pool, route, dice = search.pool, search.pool.route, search.pool.dice
     if not is_on(route, seed):
         return
-    count, first = 1 + int(search.most_removed * uniform(dice) * uniform(dice) ** 0.5), pool.size
+    count, first = 1 + int(_MOST_REMOVED * uniform(dice) * uniform(dice) ** 0.5), pool.size
     if uniform(dice) < 0.5:
         for _ in range(below(dice, count)):
             seed = seed if route.links[seed, BEFORE] == START else route.links[seed, BEFORE]
@@ -166,7 +159,7 @@ def _ruin(search: Rebuild, seed: int) -> None:
             settle(route, before, 1)
             note_gap(pool, before)
     for slot in range(first, pool.size):
-        offer_around(pool, pool.node[slot], search.offered)
+        offer_around(pool, pool.node[slot], _OFFERED)
 
 
 @step
@@ -226,7 +219,8 @@ def _two_opt(search: Rebuild, first: int, second: int) -> None:
     node = route.links[first, AFTER]
     if second in (GOAL, first, node):
         return
-    for count in range(search.most_reversed):
+    most = _MOST_REVERSED_STRAIGHT if route.is_straight else _MOST_REVERSED
+    for count in range(most):
         if node == second:
             note_gap(search.pool, first)
             note_gap(search.pool, route.links[first, AFTER])
@@ -234,4 +228,4 @@ def _two_opt(search: Rebuild, first: int, second: int) -> None:
             route.pairs.sky.work += 2 * count
             return
         node = route.links[node, AFTER]
-    route.pairs.sky.work += 2 * search.most_reversed
+    route.pairs.sky.work += 2 * most

@@ -22,16 +22,19 @@ from cedop_planner.solvers.sampled.route import (
 )
 
 POOL_SIZE = 64
-_PLACES, _GAPS = 3, 32
+_PLACES, _GAPS = 2, 32
 _ANCHORING_NEIGHBOURS, _SHED_SAMPLES = 4, 10
+# A refill ends once this many nodes in a row were priced in vain.
+_MOST_MISSES = 4
+# Each node that goes in brings this many of its neighbours into the pool.
+_GROWTH = 3
 _UNPRICED = -1
 
 
 class Pool(Struct):
     route: Route
     dice: Dice
-    #: How many places to price for a node, and how far its appeal is blurred.
-    tries: int
+    #: How far each node's appeal is blurred.
     noise: float
     #: A cost this small is as good as none.
     trifle: float
@@ -39,8 +42,6 @@ class Pool(Struct):
     duty: float
     #: A node that gives this weight a metre goes in without waiting for the others' prices.
     bargain: float
-    #: A refill ends once this many nodes in a row were priced in vain.
-    most_misses: int
 
     size: int
     node: Integers
@@ -58,8 +59,8 @@ class Pool(Struct):
     places: Integers
     detours: Doubles
 
-    def __init__(self, route: Route, dice: Dice) -> None:
-        self.route, self.dice = route, dice
+    def __init__(self, route: Route, dice: Dice, duty: float) -> None:
+        self.route, self.dice, self.duty = route, dice, duty
         self.node, self.place, self.priced_at = np.zeros((3, POOL_SIZE), dtype=np.int64)
         self.appeal, self.cost, self.detour = np.zeros((3, POOL_SIZE))
         self.offered_in = np.zeros(route.nodes.discs.count, dtype=np.int64)
@@ -95,13 +96,10 @@ def offer_around(pool: Pool, node: int, count: int) -> None:
 
 
 @kernel
-def refill(pool: Pool, longest: float, price: float, growth: int) -> None:
-    """Insert the pool's nodes, most weight a metre first, while they fit and pay this price.
-
-    Each that is inserted brings `growth` of its neighbours into the pool.
-    """
+def refill(pool: Pool, longest: float, price: float) -> None:
+    """Insert the pool's nodes, most weight a metre first, while they fit and pay this price."""
     route, inserted, misses = pool.route, 0, 0
-    while pool.size and misses < pool.most_misses:
+    while pool.size and misses < _MOST_MISSES:
         best, most = 0, -1.0
         for slot in range(pool.size):
             if math.isnan(pool.detour[slot]):
@@ -132,7 +130,7 @@ def refill(pool: Pool, longest: float, price: float, growth: int) -> None:
                 if detour < pool.detour[slot]:
                     _hope(pool, slot, detour)
             route.pairs.sky.work += 200 + 25 * pool.size
-            offer_around(pool, node, growth)
+            offer_around(pool, node, _GROWTH)
 
 
 @step
@@ -149,7 +147,7 @@ def best_place(pool: Pool, node: int) -> tuple[float, int]:
     _find_places(pool, node)
     route, least, best = pool.route, math.inf, START
     leeway = 2 * (route.nodes.discs.radius[node] + route.pairs.sky.turn_radius)
-    for rank in range(pool.tries):
+    for rank in range(1 if route.is_straight else _PLACES):
         if pool.detours[rank] - leeway < least:
             cost = insertion_cost(route, node, pool.places[rank])
             least, best = (cost, pool.places[rank]) if cost < least else (least, best)
@@ -224,7 +222,7 @@ def _find_places(pool: Pool, node: int) -> None:
 @step
 def _consider(pool: Pool, node: int, before: int) -> None:
     places, detours = pool.places, pool.detours
-    if before == GOAL or before == places[0] or before == places[1] or before == places[2]:
+    if before in (GOAL, places[0], places[1]):
         return
     detour, rank = straight_detour(pool.route, node, before), _PLACES - 1
     if detour < detours[rank]:
