@@ -38,3 +38,14 @@ def test_it_names_the_tools_that_are_missing(tmp_path):
     done = run(tmp_path / "run", "true", env={"PATH": str(tools)})
     assert done.returncode == 1
     assert "apt install cmake build-essential" in done.stderr or "no ROS 2 wheels" in done.stderr
+
+
+@pytest.mark.parametrize("failing", ["nothing", "check .", "test/ros", "test/autopilot"])
+def test_the_checks_all_run_and_fail_if_any_does(tmp_path, failing):
+    for name in ("ruff", "mypy", "pytest"):
+        (tmp_path / name).write_text(f'#!/bin/sh\necho "{name} $*"\n[ "$*" != "{failing}" ]\n')
+        (tmp_path / name).chmod(0o755)
+    path = f"{tmp_path}{os.pathsep}{os.environ['PATH']}"
+    done = run("bash", ROOT / "scripts/checks.sh", env=os.environ | {"PATH": path})
+    assert done.returncode == (failing != "nothing")
+    assert done.stdout.count("pytest ") == 3

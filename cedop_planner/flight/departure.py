@@ -35,7 +35,8 @@ def departure(situation: Situation, request: Request, seconds: float) -> Departu
         position = in_force.current.plan.problem.start if climbing and in_force else fix.xy
         return Departure(position, heading, rest=rest)
     if not situation.speed:
-        heading = request.start_heading if situation.navigation.flying else heading
+        if request.start_heading is None:
+            heading = _heading_at_rest(situation)
         return Departure(fix.xy, heading, rest=rest)
 
     lead = situation.speed * (seconds + DELIVERY) * situation.clock.rate
@@ -50,6 +51,15 @@ def departure(situation: Situation, request: Request, seconds: float) -> Departu
     if request.start_heading is not None:
         return Departure((x, y), request.start_heading, rest=rest)
     return Departure((x, y), course, lead_in, rest)
+
+
+def _heading_at_rest(situation: Situation) -> float | None:
+    """A plane that may be in the air cannot turn on the spot, whatever its twist says."""
+    navigation, vehicle = situation.navigation, situation.settings.vehicle
+    may_be_flying = situation.aloft or not navigation.knows_speed
+    if may_be_flying and vehicle.airframe == "fixed_wing" and navigation.yaw is not None:
+        return navigation.yaw
+    return None if navigation.flying else situation.settings.start_heading
 
 
 def _keeps_to_path(situation: Situation) -> bool:

@@ -13,6 +13,10 @@ from cedop_planner.model.plan import Plan
 Concern = tuple[Level, str]
 
 _CLEARLY_FASTER = 1.05
+_NO_TURNS = (
+    "the path has corners that a fixed-wing cannot fly: set turn_radius or bank_limit_deg, "
+    "or set airframe to multicopter"
+)
 
 
 def totals(plan: Plan) -> str:
@@ -55,19 +59,24 @@ def concerns(situation: Situation, failure: Outcome | None) -> Iterator[Concern]
     if not situation.budget():
         yield Level.WARN, str(situation.no_budget())
     if in_force and not situation.arrived:
-        yield from _unanswered(situation, in_force.current.plan)
+        yield from _unanswered(situation, in_force.current.plan, failure is not None)
+    vehicle = situation.settings.vehicle
+    if in_force and vehicle.airframe == "fixed_wing" and not vehicle.planning_turn_radius:
+        yield Level.WARN, _NO_TURNS
     yield from _telemetry(situation)
 
 
-def _unanswered(situation: Situation, plan: Plan) -> Iterator[Concern]:
-    """Yield what would have caused a replan, had the planner been free to make one."""
+def _unanswered(situation: Situation, plan: Plan, failed: bool) -> Iterator[Concern]:
+    """Yield what would have caused a replan, had the planner been free and able to make one."""
     if not situation.settings.auto_replan:
         cure = "call replan"
     elif situation.aloft and not situation.following:
         cure = "replanning once back on the path"
+    elif failed:
+        cure = "no new plan can be made"
     else:
         return
-    for change in situation.changes:
+    for change in () if failed else situation.changes:
         yield Level.WARN, f"{change}: {cure}"
     budget = situation.budget()
     # During a climb, its cost is both in the plan's charge and in what has been flown.

@@ -42,6 +42,9 @@ class Navigation:
         self.moving = False
         self.flying = False
         self.has_flown = False
+        #: Where the nose points, and whether the speed was given, in the last sample.
+        self.yaw: float | None = None
+        self.knows_speed = True
         self.track: deque[tuple[float, float, float]] = deque(maxlen=_TRACK_POINTS)
         #: Metres of budget a second, at the last fix.
         self.spending = 0.0
@@ -93,7 +96,8 @@ class Navigation:
         else:
             self._lowest = min(self._lowest, z)
         velocity = self._velocity(time, position, odometry.velocity)
-        yaw = odometry.yaw
+        self.yaw = yaw = odometry.yaw
+        self.knows_speed = odometry.velocity is not None
         fix = Fix(time, position, z, velocity, 0.0 if yaw is None else yaw)
         was_spending = self.spending
         self.fix, self._joined = fix, True

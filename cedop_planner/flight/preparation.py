@@ -60,7 +60,9 @@ class Preparation:
         return replace(plan, problem=problem, path=ahead + plan.path)
 
 
-def prepare(situation: Situation, asked: Request | None, urgent: bool) -> Preparation:
+def prepare(
+    situation: Situation, asked: Request | None, urgent: bool, answering: float
+) -> Preparation:
     """Prepare a request, or with None an automatic replan. Raises what stands in the way."""
     settings, vehicle = situation.settings, situation.settings.vehicle
     request = asked.checked() if asked else _standing(situation)
@@ -80,7 +82,7 @@ def prepare(situation: Situation, asked: Request | None, urgent: bool) -> Prepar
             raise refusal
     check_flyable_wind(situation.wind, vehicle.airspeed)
 
-    options = _options(situation, request)
+    options = _options(situation, request, answering)
     seconds = options.time_limit or settings.time_limit
     if urgent and situation.speed:
         seconds = _time_to_spare(situation, request, budget, min(seconds, _URGENT_SOLVE))
@@ -129,7 +131,7 @@ def _may_exceed(situation: Situation, asked: Request, budget: Budget) -> bool:
     return situation.aloft or budget.from_battery
 
 
-def _options(situation: Situation, request: Request) -> Request:
+def _options(situation: Situation, request: Request, answering: float) -> Request:
     settings = situation.settings
     time_limit, iterations = request.time_limit, request.iterations
     if not (time_limit or iterations):
@@ -137,7 +139,7 @@ def _options(situation: Situation, request: Request) -> Request:
         time_limit = None if iterations else settings.time_limit
     return Request(
         solver=request.solver or settings.solver,
-        time_limit=time_limit,
+        time_limit=time_limit and max(time_limit - answering, time_limit / 2),
         iterations=iterations or None,
         seed=settings.seed if request.seed is None else request.seed,
     )

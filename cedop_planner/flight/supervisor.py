@@ -57,8 +57,11 @@ class Supervisor(Intake, Readings):
                 job.superseded = True
         return None
 
-    def begin(self, request: Request | None, now: float) -> Job:
-        """Return the job for a request, or with None, for an automatic replan."""
+    def begin(self, request: Request | None, now: float, answering: float = 0.0) -> Job:
+        """Return the job for a request, or with None, for an automatic replan.
+
+        `answering` is the seconds of the time limit to leave for sending the answer.
+        """
         self._tick(now)
         self._believe(self._jumps.overdue(at_once=True))
         self._begun += 1
@@ -66,7 +69,7 @@ class Supervisor(Intake, Readings):
         job = Job(self._begun, tuple(reasons))
         try:
             urgent = any(reason in triggers.URGENT for reason in reasons)
-            prepared = self._running[job] = prepare(self._situation, request, urgent)
+            prepared = self._running[job] = prepare(self._situation, request, urgent, answering)
             job.task, job.seconds = prepared.task, prepared.seconds
         except Exception as error:
             # A kept refusal is raised again and again, and its traceback would grow each time.

@@ -39,8 +39,15 @@ class Jobs:
     The worker thread touches nothing but its job. All else happens on the executor's thread.
     """
 
-    def __init__(self, node: Node, supervisor: Supervisor, on_finish: Callable[[Any], Any]) -> None:
+    def __init__(
+        self,
+        node: Node,
+        supervisor: Supervisor,
+        on_finish: Callable[[Any], Any],
+        answer_seconds: Callable[[], float],
+    ) -> None:
         self._node, self._supervisor, self._on_finish = node, supervisor, on_finish
+        self._answer_seconds = answer_seconds
         self._waiting: deque[Ticket] = deque()
         self._work: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
         self._events: SimpleQueue[Callable[[], None]] = SimpleQueue()
@@ -71,7 +78,8 @@ class Jobs:
         if self._busy or not (self._waiting or due):
             return
         ticket = self._waiting.popleft() if self._waiting else Ticket()
-        job = self._supervisor.begin(ticket.request, now(self._node))
+        answering = self._answer_seconds() if ticket.request else 0.0
+        job = self._supervisor.begin(ticket.request, now(self._node), answering)
         self._busy = True
         self._work.put(partial(self._solve, job, ticket))
 

@@ -20,6 +20,8 @@ from cedop_planner.ros.qos import LATCHED
 from cedop_planner.ros.spin import header
 
 _FALLBACK_SAMPLES = 10_000
+# rclpy converts an answer's path pose by pose, at both ends. A short one is not worth allowing for.
+_SECONDS_PER_POSE, _FREE_POSES = 80e-6, 500
 
 
 class Converted(NamedTuple):
@@ -42,6 +44,12 @@ class Outputs:
         self._origin = node.create_publisher(NavSatFix, "origin", LATCHED)
         self._published_ids: list[str] | None = None
         self._published_revision: int | None = None
+
+    def answer_seconds(self) -> float:
+        """Return how long an answer is held up by a path as long as the one in force."""
+        current = self._supervisor.current
+        poses = current.plan.length / self.sample_step if current else 0.0
+        return _SECONDS_PER_POSE * max(poses - _FREE_POSES, 0.0)
 
     def convert(self, plan: Plan, altitude: float, set_aside: float, reason: str) -> Converted:
         stamped = header(self._node, self._frames.name)

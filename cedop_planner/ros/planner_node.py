@@ -44,7 +44,7 @@ class PlannerNode(Node):
         self._frames = frames = Frames(self, self._values["frame_id"], settings.origin)
         self._supervisor = supervisor = Supervisor(settings, frame=frames.name, log=self._log)
         self._outputs = Outputs(self, supervisor, frames, self._values["sample_step"])
-        self._jobs = Jobs(self, supervisor, self._finish)
+        self._jobs = Jobs(self, supervisor, self._finish, self._outputs.answer_seconds)
         self._inputs = Inputs(self, supervisor, frames, on_change=self._jobs.poll)
         self._interactive = Interactive(self, supervisor, frames, self._values["interactive"])
         self._diagnostics = Diagnostics(self, self._status)

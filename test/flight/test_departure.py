@@ -67,3 +67,11 @@ def test_a_fast_clock_lengthens_the_lead():
         rig.at(0, 0)
     problem = rig.planner.begin(Request(), rig.now).task.problem
     assert problem.start == pytest.approx((5 * SPEED * (1 + DELIVERY), 0))
+
+
+@pytest.mark.parametrize(("speed", "z"), [(0.0, 50), (math.nan, 50), (math.nan, 0)])
+@pytest.mark.parametrize(("airframe", "heading"), [("fixed_wing", 2.0), ("multicopter", None)])
+def test_a_plane_that_may_be_flying_starts_along_its_nose(airframe, heading, speed, z):
+    rig = Rig(budget=2500, airframe=airframe)
+    rig.at(50, 60, course=2.0, speed=speed, z=z)
+    assert rig.request().plan.problem.start_heading == pytest.approx(heading)

@@ -175,3 +175,26 @@ def test_a_fault_in_the_solver_is_answered_and_not_retried_for_ever(monkeypatch)
     rig = Rig(budget=2500)
     assert [outcome.code for outcome in rig.wait(10)] == [ErrorCode.INTERNAL]
     assert "ZeroDivisionError" in rig.status.message
+
+
+@pytest.mark.parametrize(("answering", "expected"), [(0.0, 1.0), (0.2, 0.8), (5.0, 0.5)])
+def test_up_to_half_the_time_limit_is_left_for_a_long_answer(answering, expected):
+    rig = Rig(budget=2500)
+    job = rig.planner.begin(Request(time_limit=1.0), rig.now, answering)
+    assert job.task.options.time_limit == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("airframe", "warns"), [("fixed_wing", True), ("multicopter", False)])
+def test_straight_legs_for_a_plane_are_warned_of(airframe, warns):
+    status = planned(turn_radius=0, airframe=airframe).status
+    assert (status.level == Level.WARN) == ("set turn_radius" in status.message) == warns
+
+
+def test_a_plan_that_cannot_be_replaced_is_reported_once_the_battery_does_not_cover_it():
+    rig = flying(charge=0.7)
+    rig.planner.set_airspace(Airspace([Circle(1000, 0, 50)]))
+    rig.fly(1)
+    assert "GOAL_BLOCKED" in rig.status.message
+    assert triggers.SHORT not in rig.status.message
+    rig.fly(2, lambda: rig.battery(0.4))
+    assert triggers.SHORT in rig.status.message

@@ -1,10 +1,14 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 from support.supervised import BATTERY, GRID, Rig
 
 from cedop_planner import Airspace, Circle, Wind
+from cedop_planner.flight.settings import Settings
+from cedop_planner.formats.parameters import read_parameters
+from cedop_planner.model.fields import demo_sensors
 from cedop_planner.sim.closed_loop import ClosedLoop
 from cedop_planner.sim.trials import disturbed, undisturbed, windy
 
@@ -65,3 +69,13 @@ def test_an_aircraft_that_draws_more_than_its_cruise_power_keeps_its_reserve():
     assert loop.simulator.arrived
     assert 0.2 <= loop.model.charge < 0.26
     assert "battery.cruise_power_w" in loop.supervisor.status(loop.now).message
+
+
+@pytest.mark.parametrize(("name", "charge"), [("fixed_wing", 0.3), ("multicopter", 0.5)])
+def test_the_shipped_vehicle_files_keep_the_reserve(name, charge):
+    parameters = read_parameters(Path(__file__).parents[2] / f"config/{name}.yaml")
+    settings = Settings.from_parameters(parameters | {"iterations": ITERATIONS})
+    loop = ClosedLoop(settings, demo_sensors(), charge=charge)
+    loop.fly()
+    assert loop.simulator.arrived
+    assert 0.01 <= loop.model.charge - settings.vehicle.reserve < 0.05
