@@ -100,7 +100,8 @@ def solve_for_mission(
                 return plan
         if excess <= 0:
             break
-        charge = charge._replace(metres=charge.metres + 1.5 * excess + 1)
+        unused = max(charged.budget - solved.air_distance, 0.0)
+        charge = charge._replace(metres=charge.metres + unused + 1.5 * excess + 1)
         charged = replace(charged, budget=max(charge.left_of(problem.budget), 0.0))
     return plan
 

@@ -24,8 +24,8 @@ def add_solver_options(parser: argparse.ArgumentParser) -> None:
 
 def ready_solver(args: argparse.Namespace) -> dict[str, Any]:
     """Load the kernels, saying so if they must be compiled, and return the options for `solve`."""
-    from cedop_planner import warm_up
+    from cedop_planner.solvers.warm_up import load_solver
 
-    warm_up(on_compile=terminal.announce)
+    load_solver(on_compile=terminal.announce)
     names = ("solver", "time_limit", "iterations", "seed", "threads")
     return {name: getattr(args, name) for name in names}

@@ -97,6 +97,9 @@ class Problem:
                 vars(self)[name] = values.finite(f"the {name.replace('_', ' ')}", heading)
         if self.airspeed is not None:
             vars(self)["airspeed"] = values.positive("the airspeed", self.airspeed)
+        for name, kind in (("wind", Wind), ("airspace", Airspace), ("origin", Origin)):
+            if not isinstance(given := getattr(self, name), kind | None):
+                raise InputError(f"{name} is {given!r}: build it with {kind.__name__}(...)")
         check_sensors(self.sensors)
         check_wind(self.wind, self.airspeed)
         check_airspace(self.airspace)

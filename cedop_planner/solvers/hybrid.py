@@ -36,9 +36,10 @@ _SHORTENING = Heats((1.2, 0.1), (0.25, 0.03))
 _STARTS_SHARE, _ONE_START_SHARE, _START_WORK, _MOST_STARTS = 0.6, 0.8, 15_000, 30
 _REFINING_ROUNDS = 2
 # The anchors' share of a round, against how much the discs overlap.
-_OVERLAPS, _ANCHOR_SHARES = (0.6, 1.75), (0.12, 0.8)
+_OVERLAPS, _ANCHOR_SHARES = (0.6, 1.75), (0.12, 0.7)
 # Above this share, discs crowd so that sampled states cannot follow a tour of anchors.
 _CROWDED = 0.5
+WALL, HS, WS = 0.8, (1.0, 1.0), 3
 # With every sensor collected: the first round's work a sensor, and what counts as shorter.
 _SHORTENING_WORK, _SHORTER, _IDLE_ROUNDS = 400_000, 1 - 2e-4, 2
 
@@ -59,8 +60,10 @@ class Hybrid:
     def __init__(self, worker: Worker) -> None:
         self._worker, self._scene = worker, worker.scene
         share = float(np.interp(self._scene.overlap, _OVERLAPS, _ANCHOR_SHARES))
-        self._anchor_share = share if self._scene.radii.any() else 0.0
-        each = worker.clock.share(_START_WORK * (10 + self._scene.discs.count) ** 2)
+        self._heat = float(np.interp(self._scene.overlap, _OVERLAPS, HS))
+        walls = bool(self._scene.problem.airspace)
+        self._anchor_share = share * (WALL if walls else 1) if self._scene.radii.any() else 0.0
+        each = worker.clock.share((WS if walls else 1) * _START_WORK * (10 + self._scene.discs.count) ** 2)
         self._starts = int(min(max(_STARTS_SHARE / each, 1), _MOST_STARTS))
         #: How much of the limit is spent when the starts end.
         self.explored = _STARTS_SHARE if self._starts > 1 else _ONE_START_SHARE
@@ -117,4 +120,4 @@ class Hybrid:
         is_fresh = heats is _EXPLORING and self._scene.has_required(sampled.best)
         if self._anchor_share and worker.fraction < until:
             anchors = AnchorSearch(worker, sampled.best if is_fresh else worker.best)
-            yield from anchors.cool(until, *heats.anchors)
+            yield from anchors.cool(until, self._heat * heats.anchors[0], heats.anchors[1])

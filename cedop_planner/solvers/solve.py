@@ -65,6 +65,10 @@ def solve(
         time_limit, iterations = (
             (None, SOM_EPOCHS) if solver == "som" else (DEFAULT_TIME_LIMIT, None)
         )
+    for name, callback in (("on_progress", on_progress), ("cancel", cancel)):
+        if callback is not None and not callable(callback):
+            example = ", such as event.is_set" if name == "cancel" else ""
+            raise InputError(f"{name} is a {type(callback).__name__}: give a function{example}")
     if not isinstance(initial, Plan | Path | None):
         raise InputError(f"initial is a {type(initial).__name__}: give a Plan or a Path")
     seed, threads = (

@@ -32,6 +32,8 @@ BOW_TIE = Polygon([(0, 0), (1, 1), (1, 0), (0, 1)])
         ({"start_heading": math.inf}, "start heading"),
         ({"sensors": [Sensor("a", 0, 0), Sensor("a", 1, 1)]}, "duplicate id.*'a'"),
         ({"sensors": [(0, 0)]}, "not a Sensor"),
+        ({"wind": (3, 90)}, "build it with Wind"),
+        ({"airspace": [Circle(0, 0, 1)]}, "build it with Airspace"),
         ({"wind": Wind(3, 0)}, "needs the airspeed"),
         ({"wind": Wind.from_direction(15, 33), "airspeed": 15}, "at or above the airspeed"),
         ({"airspace": Airspace([BOW_TIE])}, "sides do not cross"),

@@ -164,6 +164,7 @@ def test_the_papers_solvers_refuse_what_they_cannot_honour(solver, changes, name
         {"seed": -1},
         {"threads": 0},
         {"initial": "plan.json"},
+        {"cancel": threading.Event()},
     ],
 )
 def test_a_bad_option_is_refused_with_its_cure(options):

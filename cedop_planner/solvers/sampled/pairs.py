@@ -35,7 +35,7 @@ from cedop_planner.solvers.core.air import rough_price, straight_price
 from cedop_planner.solvers.core.legs import Sky, leg_cost
 from cedop_planner.solvers.core.roadmap import Roadmap, aimed, find_way
 from cedop_planner.solvers.core.walls import blocks_sight
-from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, GOAL, Nodes
+from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, GOAL, Nodes, distance
 
 # The rows of `samples`, for the start, the goal and any sensor in turn. Offsets are in radii.
 HEADING, HEADING_COS, HEADING_SIN, OFFSET_X, OFFSET_Y = range(5)
@@ -144,14 +144,26 @@ def find_pair(pairs: Pairs, source: int, target: int) -> int:
     if pairs.count == len(pairs.base) or pairs.ways_used + 2 * _LONGEST_WAY > len(pairs.ways):
         _forget(pairs)
         place = (key * _SCATTER >> 12) & mask
-    discs, pair = pairs.nodes.discs, pairs.count
-    hidden = blocks_sight(pairs.sky.walls, discs.x[low], discs.y[low], discs.x[high], discs.y[high])
+    pair, hidden = pairs.count, _is_hidden(pairs, low, high)
     if hidden and pairs.sky.work > pairs.patience:
         return 0
     pairs.keys[place], pairs.pair_at[place], pairs.count = key, pair, pair + 1
     pairs.is_exact[pair] = pairs.way_size[pair] = 0
     reset_pair(pairs, pair, low, high, hidden)
     return pair
+
+
+@step
+def _is_hidden(pairs: Pairs, first: int, second: int) -> bool:
+    """Whether walls block the line between two discs' centres, and those along both sides."""
+    discs, apart = pairs.nodes.discs, max(distance(pairs.nodes, first, second), pairs.unit)
+    x, y, to_x, to_y = discs.x[first], discs.y[first], discs.x[second], discs.y[second]
+    for side in (0.0, 1.0, -1.0):
+        dx, dy = side * (y - to_y) / apart, side * (to_x - x) / apart
+        near, far = discs.radius[first], discs.radius[second]
+        if not blocks_sight(pairs.sky.walls, x + near * dx, y + near * dy, to_x + far * dx, to_y + far * dy):
+            return False
+    return True
 
 
 @kernel
