@@ -15,7 +15,7 @@ from cedop_planner.solvers.anchors.search import AnchorSearch
 from cedop_planner.solvers.core.tour import Tour
 from cedop_planner.solvers.sampled.graph import merged_sensors
 from cedop_planner.solvers.sampled.search import SampledSearch
-from cedop_planner.solvers.som import first_plan
+from cedop_planner.solvers.som import first_plan, sketch
 from cedop_planner.solvers.team import Team
 from cedop_planner.solvers.worker import Search, Worker
 
@@ -39,7 +39,8 @@ _REFINING_ROUNDS = 2
 _OVERLAPS, _ANCHOR_SHARES = (0.6, 1.75), (0.12, 0.7)
 # Above this share, discs crowd so that sampled states cannot follow a tour of anchors.
 _CROWDED = 0.5
-WALL, HS, WS = 0.8, (1.0, 1.0), 3
+# Among zones an anchor's move costs more, so the anchors get less of a round.
+_AMONG_ZONES = 0.8
 # With every sensor collected: the first round's work a sensor, and what counts as shorter.
 _SHORTENING_WORK, _SHORTER, _IDLE_ROUNDS = 400_000, 1 - 2e-4, 2
 
@@ -60,10 +61,9 @@ class Hybrid:
     def __init__(self, worker: Worker) -> None:
         self._worker, self._scene = worker, worker.scene
         share = float(np.interp(self._scene.overlap, _OVERLAPS, _ANCHOR_SHARES))
-        self._heat = float(np.interp(self._scene.overlap, _OVERLAPS, HS))
-        walls = bool(self._scene.problem.airspace)
-        self._anchor_share = share * (WALL if walls else 1) if self._scene.radii.any() else 0.0
-        each = worker.clock.share((WS if walls else 1) * _START_WORK * (10 + self._scene.discs.count) ** 2)
+        share *= _AMONG_ZONES if self._scene.problem.airspace else 1.0
+        self._anchor_share = share if self._scene.radii.any() else 0.0
+        each = worker.clock.share(_START_WORK * (10 + self._scene.discs.count) ** 2)
         self._starts = int(min(max(_STARTS_SHARE / each, 1), _MOST_STARTS))
         #: How much of the limit is spent when the starts end.
         self.explored = _STARTS_SHARE if self._starts > 1 else _ONE_START_SHARE
@@ -75,10 +75,14 @@ class Hybrid:
         if worker.sky.is_plain and not scene.duty_weight:
             yield from first_plan(worker)
         yield from self._prepare()
-        start = earlier or worker.best
-        for until in np.linspace(worker.fraction, self.explored, self._starts + 1)[1:]:
+        # A tour grown from the direct path seldom gets behind a zone. A sketch begins there.
+        sketches = bool(scene.problem.airspace) and not scene.duty_weight
+        ends = np.linspace(worker.fraction, self.explored, self._starts + 1)[1:]
+        for number, until in enumerate(ends):
+            start: Tour | Path = bare if number else earlier or worker.best
+            if sketches and start is not earlier and not scene.has_all(worker.best):
+                start = yield from sketch(worker)
             yield from self._until_all(self._round(start, until, _EXPLORING))
-            start = bare
 
     def refine(self, until: float) -> Search:
         yield from self._until_all(self._round(self._worker.best, until, _REFINING))
@@ -120,4 +124,4 @@ class Hybrid:
         is_fresh = heats is _EXPLORING and self._scene.has_required(sampled.best)
         if self._anchor_share and worker.fraction < until:
             anchors = AnchorSearch(worker, sampled.best if is_fresh else worker.best)
-            yield from anchors.cool(until, self._heat * heats.anchors[0], heats.anchors[1])
+            yield from anchors.cool(until, *heats.anchors)

@@ -1,13 +1,17 @@
 """The learning epochs of the self-organising map. Step numbers are those of the paper's Fig. 5."""
 
 import math
+from collections.abc import Generator
 
 import numpy as np
 
 from cedop_planner.geometry.dubins import State
+from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import Floats
+from cedop_planner.solvers.core.legs import Sky
 from cedop_planner.solvers.core.polish import CHOICES
-from cedop_planner.solvers.core.tour import states_of
+from cedop_planner.solvers.core.tour import Flight, states_of
+from cedop_planner.solvers.core.walls import Walls
 from cedop_planner.solvers.som_network import Network, present, settle
 from cedop_planner.solvers.worker import Search, Worker
 
@@ -28,13 +32,30 @@ def run_som(worker: Worker) -> Search:
 
 
 def first_plan(worker: Worker) -> Search:
-    """Learn for one epoch. On a large field, a sample makes a skeleton with budget to spare."""
+    """Learn for one epoch."""
+    yield from _epoch(worker, _skeleton_network(worker))
+
+
+def sketch(worker: Worker) -> Generator[None, None, Path]:
+    """Learn for one epoch as if there were no zones. The path only suggests an order of visits."""
+    scene, network = worker.scene, _skeleton_network(worker)
+    sky = Sky(scene.turn_radius, scene.air, Walls(np.empty((0, 4))))
+    for _ in _present_all(worker, sky, network):
+        worker.sky.work, sky.work = worker.sky.work + sky.work, 0
+        yield
+    settle(sky, network, True)
+    worker.sky.work += sky.work
+    return Flight(sky, scene.discs, network.waypoints()).path()
+
+
+def _skeleton_network(worker: Worker) -> Network:
+    """On a large field, a sample makes a skeleton with budget to spare."""
     count, budget = worker.scene.discs.count, worker.scene.budget
     chosen = np.arange(count)
     if count > _WHOLE_FIELD:
         chosen = worker.random.choice(count, _SAMPLE, replace=False)
         budget -= (1 - _SKELETON) * (budget - worker.direct.cost)
-    yield from _epoch(worker, _new_network(worker, chosen, budget))
+    return _new_network(worker, chosen, budget)
 
 
 def _new_network(worker: Worker, chosen: np.ndarray, budget: float) -> Network:
@@ -51,19 +72,22 @@ def _end_states(end: State, heading: float) -> Floats:
     return states_of(np.column_stack([np.tile(end[:2], (CHOICES, 1)), heading + turns]))
 
 
-def _epoch(worker: Worker, network: Network) -> Search:
+def _present_all(worker: Worker, sky: Sky, network: Network) -> Search:
     order = worker.random.permutation(len(network.sensors))  # 5
-    calls = 0
     while len(order):
         batch = max(1, min(_NEURONS_A_CALL // network.size, 100))
-        present(worker.sky, network, order[:batch])  # 6
-        order, calls = order[batch:], calls + 1
+        present(sky, network, order[:batch])  # 6
+        if len(order := order[batch:]):
+            yield
+
+
+def _epoch(worker: Worker, network: Network) -> Search:
+    for calls, _ in enumerate(_present_all(worker, worker.sky, network), 1):
         # On a large field the time may run out within an epoch.
-        if len(order) and calls % 8 == 0:
+        if calls % 8 == 0:
             settle(worker.sky, network, False)
             worker.offer(worker.fly(network.waypoints()).tour)
-        if len(order):
-            yield
+        yield
     settle(worker.sky, network, True)  # 7
     network.gain = max(network.gain * (1 - network.epoch * GAIN_DECREASE), 1e-3)  # 8
     network.epoch += 1

@@ -161,7 +161,9 @@ def _is_hidden(pairs: Pairs, first: int, second: int) -> bool:
     for side in (0.0, 1.0, -1.0):
         dx, dy = side * (y - to_y) / apart, side * (to_x - x) / apart
         near, far = discs.radius[first], discs.radius[second]
-        if not blocks_sight(pairs.sky.walls, x + near * dx, y + near * dy, to_x + far * dx, to_y + far * dy):
+        if not blocks_sight(
+            pairs.sky.walls, x + near * dx, y + near * dy, to_x + far * dx, to_y + far * dy
+        ):
             return False
     return True
 
