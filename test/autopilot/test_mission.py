@@ -138,6 +138,22 @@ def test_the_budget_that_the_error_asks_for_is_enough(vehicle, goal):
     assert build_mission(planned(enough, vehicle), vehicle).air_distance <= enough.budget
 
 
+def test_a_plan_whose_mission_is_too_long_is_ruled_out_even_if_it_left_budget_unused():
+    zigzag = polyline(np.array([(100.0 * (n % 2), 20.0 * n) for n in range(31)]))
+    roomy = problem_of([], goal=(0, 600), turn_radius=0)
+    settings = MissionSettings(allowance=0)
+    needed = build_mission(Plan(roomy, zigzag), COPTER, settings).air_distance
+    problem = replace(roomy, budget=needed - 1)
+    assert charge_mission(problem, COPTER, settings).budget > zigzag.length + 50
+
+    def solver(charged, _):
+        fits = zigzag.length <= charged.budget
+        return Plan(charged, zigzag) if fits else solve(charged, iterations=1)
+
+    plan = solve_for_mission(problem, COPTER, settings, solver)
+    assert build_mission(plan, COPTER, settings).air_distance <= problem.budget
+
+
 def test_a_plan_that_spends_its_whole_budget_has_no_room_to_land():
     with pytest.raises(MissionError, match=r"budget rule.*plan again with `-o mission\.plan`"):
         build_mission(solve(problem_of(budget=3000), iterations=10), COPTER)
