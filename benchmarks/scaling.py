@@ -5,7 +5,7 @@ import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
-from statistics import fmean
+from statistics import fmean, stdev
 
 import numpy as np
 
@@ -62,6 +62,18 @@ def row(count: int, limit: float) -> str:
     return f"| {cells} | {ratio:.2f} | {hurried:.3f} s | {1000 * delay:.0f} ms |"
 
 
+def threads_row(count: int, fields: int = 30) -> str:
+    """The gain is smaller than the spread between seeds, so it takes many fields to show."""
+    gains = [
+        solve(field(count, seed), threads=2, seed=seed).reward
+        / solve(field(count, seed), seed=seed).reward
+        for seed in range(fields)
+    ]
+    better, worse = sum(gain > 1 for gain in gains), sum(gain < 1 for gain in gains)
+    error = stdev(gains) / math.sqrt(fields)
+    return f"| {count:,} | {fmean(gains):.3f} ± {error:.3f} | {better} | {worse} |"
+
+
 if __name__ == "__main__":
     print(
         "| Sensors | Limit | Took | Peak memory | Reward ÷ greedy | A 0.1 s limit took | Cancel |"
@@ -69,12 +81,6 @@ if __name__ == "__main__":
     for size in ((100, 1), (1000, 1), (10_000, 10)):
         with ProcessPoolExecutor(1, get_context("spawn")) as process:
             print(process.submit(row, *size).result(), flush=True)
-    gains = [
-        solve(field(300, seed), threads=2, seed=seed).reward
-        / solve(field(300, seed), seed=seed).reward
-        for seed in range(20)
-    ]
-    wins, losses = sum(gain > 1 for gain in gains), sum(gain < 1 for gain in gains)
-    print(
-        f"Two threads ÷ one, 300 sensors, 1 s: {fmean(gains):.3f}; {wins} won, {losses} lost of 20"
-    )
+    print("| Sensors | Two threads ÷ one | Fields better | Fields worse |")
+    for count in (100, 300, 1000):
+        print(threads_row(count), flush=True)
