@@ -1,5 +1,6 @@
 """Which coordinates a file's shapes are in, where its format leaves room for doubt."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
@@ -25,9 +26,23 @@ def cannot_be_degrees(shapes: Sequence[Feature]) -> bool:
 
 
 def are_degrees_near(shapes: Sequence[Feature], origin: Origin) -> bool:
-    """Tell whether every position is, as longitude and latitude, close to the origin."""
-    centre = (origin.longitude, origin.latitude)
-    return all((np.abs(points - centre) < _NEAR_DEGREES).all() for points in _outlines(shapes))
+    """Tell whether these can be degrees, with a shape close to the origin if they are.
+
+    One such shape decides: a national file has zones all over the country.
+    """
+    outlines = _outlines(shapes)
+    if any((np.abs(points) > (360, 90)).any() for points in outlines):
+        return False
+    for points in outlines:
+        east, north = (points - (origin.longitude, origin.latitude)).T
+        east = (east + 180) % 360 - 180
+        offsets = np.column_stack([east * math.cos(math.radians(origin.latitude)), north])
+        gap = max(offsets.min(axis=0).max(), -offsets.max(axis=0).min())
+        width = max(np.ptp(east), np.ptp(north))
+        # In metres, (0, 0) is the usual centre of a circle.
+        if gap < _NEAR_DEGREES and width <= _WIDEST_DEGREES and points.any():
+            return True
+    return False
 
 
 def in_degrees(shapes: Sequence[Feature], crs: str) -> list[Feature]:

@@ -205,11 +205,12 @@ def _subdivided(points: Floats) -> Iterator[Floats]:
 def _check_placement(airspace: Airspace, frame: Origin | None) -> None:
     """Zones in the wrong coordinates would lie far from the flight, and so be silently ignored."""
     zones = [limit.zone for limit in airspace.limits()]
-    points = np.concatenate(
-        [[(zone.x, zone.y)] if isinstance(zone, Circle) else zone.shell for zone in zones]
-    )
+    outlines = [
+        np.array([(zone.x, zone.y)] if isinstance(zone, Circle) else zone.shell) for zone in zones
+    ]
+    points = np.concatenate(outlines)
     if frame is None:
-        if globe.look_like_degrees(points, width=0.2):
+        if any(globe.look_like_degrees(part, width=0.2) for part in (points, *outlines)):
             raise InputError(
                 "its coordinates look like degrees, and the field is in metres: give the zones "
                 "in metres too, or the origin near them with --origin LAT,LON"

@@ -126,3 +126,33 @@ def test_a_declared_grid_is_converted_or_else_is_the_fields_own(tmp_path):
     (zone,) = read_airspace(path, origin=Origin(0, 9)).keep_out
     expected = Polygon([[-100, 0], [0, 0], [0, 100]])
     assert np.array(zone.shell) == pytest.approx(np.array(expected.shell), abs=0.1)
+
+
+def national_file(folder, *rings):
+    return shape(folder, "MultiPolygon", [[ring] for ring in rings])
+
+
+def triangle(lon, lat, size=0.002):
+    return [[lon, lat], [lon + size, lat], [lon, lat + size]]
+
+
+@pytest.mark.parametrize(
+    ("origin", "near"),
+    [
+        (ZURICH, triangle(8.541, 47.371)),
+        (ZURICH, triangle(7.0, 46.0, size=4)),
+        (Origin(78, 179.9), triangle(-178, 78)),
+    ],
+)
+def test_one_zone_near_the_origin_shows_that_the_whole_file_is_in_degrees(tmp_path, origin, near):
+    path = national_file(tmp_path, triangle(6.1, 46.2), near)
+    assert read_airspace(path, origin=origin, geographic=False) == read_airspace(
+        path, origin=origin
+    )
+
+
+@pytest.mark.parametrize("origin", [None, Origin(-30, 140)])
+def test_degrees_spread_over_a_country_are_never_taken_for_metres(tmp_path, origin):
+    path = national_file(tmp_path, triangle(6.1, 46.2), triangle(8.541, 47.371))
+    with pytest.raises(InputError, match="look like degrees"):
+        read_airspace(path, origin=origin, geographic=False)
