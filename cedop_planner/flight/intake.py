@@ -1,4 +1,4 @@
-"""The planner's inputs. None of them raises: what is bad is reported, and the last good stays."""
+"""The planner's inputs. No message raises: what is bad is reported, and the last good stays."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -50,10 +50,20 @@ class Intake:
         self._situation, before = self._memory.recall(lambda: Situation(settings, frame, wall))
         #: Changes whenever the field, the zones, the plan or what is collected does.
         self.revision = 0
+        situation = self._situation
         self._apply(settings.changes_from(before))
+        # An aircraft on the ground must not take off on a plan that may no longer hold.
+        if not situation.aloft and (situation.changes or situation.awaits_airspace):
+            situation.in_force = None
 
     def configure(self, settings: Settings) -> None:
+        """Raises InputError, and changes nothing, if that would move the field on Earth."""
         situation, old = self._situation, self._situation.settings
+        if old.origin and settings.origin != old.origin and (situation.field or situation.zones):
+            raise InputError(
+                "origin cannot change now, since the sensors and zones would move on Earth with "
+                "it: start the nodes again with the new origin"
+            )
         situation.gauge.change_vehicle(situation.spent, old.vehicle, settings.vehicle)
         situation.settings = settings
         self._apply(settings.changes_from(old.parameters))

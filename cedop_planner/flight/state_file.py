@@ -63,6 +63,12 @@ class StateFile:
             raise InputError(f"it is of version {document['version']}, from a later release")
         if document["frame"] != situation.frame:
             raise InputError(f"it is in frame {document['frame']!r}, not {situation.frame!r}")
+        saved, origin = (
+            document["parameters"].get("origin"),
+            situation.settings.parameters["origin"],
+        )
+        if saved and origin and saved != origin:
+            raise InputError(f"its positions are about the origin {saved}, not {origin}")
         _restore_inputs(situation, document)
         _restore_aircraft(situation, document)
         if document["plan"]:

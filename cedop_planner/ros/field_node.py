@@ -37,6 +37,7 @@ class FieldNode(Node):
         self._sensors = self.create_publisher(SensorArray, "sensors", LATCHED)
         self._airspace = self.create_publisher(Airspace, "airspace", LATCHED)
         self._origin: Origin | None = None
+        self._given: Origin | None = None
         self._had_zones = False
         self._publish(Parameters(self, SPECS, self._publish).values)
 
@@ -45,6 +46,11 @@ class FieldNode(Node):
             raise InputError("there is nothing to publish: set `field` to a sensor file or to demo")
         given = values["origin"] and Origin(*read_point("origin", values["origin"], True))
         # Once chosen, the origin stays: the planner's frame must not move under the aircraft.
+        if self._given and given and given != self._given:
+            raise InputError(
+                "origin cannot change now, since the planner would still use the old one: start "
+                "the nodes again with the new origin"
+            )
         origin, field = given or self._origin, None
         if values["field"]:
             field = _read(values["field"], values["radius"] or None, origin)
@@ -57,7 +63,7 @@ class FieldNode(Node):
             self._airspace.publish(airspace_message(airspace, stamped))
             self._had_zones = True
             self.get_logger().info(f"published {len(airspace.limits())} zones")
-        self._origin = origin
+        self._origin, self._given = origin, given or self._given
         if field is not None:
             self._sensors.publish(
                 SensorArray(header=stamped, sensors=sensor_messages(field.sensors))

@@ -86,13 +86,14 @@ class PlannerNode(Node):
 
     def _reconfigure(self, values: dict[str, Any]) -> None:
         settings, frames, outputs = _checked(values), self._frames, self._outputs
-        if values["sample_step"] != outputs.sample_step:
-            if current := self._supervisor.current:
-                current.plan.sample(values["sample_step"])  # Refuses a step that is too small.
+        resampled = values["sample_step"] != outputs.sample_step
+        if resampled and (current := self._supervisor.current):
+            current.plan.sample(values["sample_step"])  # Refuses a step that is too small.
+        self._supervisor.configure(settings)
+        if resampled:
             outputs.sample_step = values["sample_step"]
             outputs.publish_plan(path_only=True)
         self._interactive.enabled = values["interactive"]
-        self._supervisor.configure(settings)
         if (values["frame_id"], settings.origin) != (frames.name, frames.origin):
             frames.name, frames.origin = values["frame_id"], settings.origin
             self._supervisor.set_frame(frames.name)

@@ -117,3 +117,25 @@ def test_a_folder_in_its_place_is_reported_and_left_alone(tmp_path):
     assert rig.wait()[0].success
     assert "cannot use the state file" in rig.status.message
     assert tmp_path.is_dir()
+
+
+@pytest.mark.parametrize("change", [{"wait_for_airspace": True}, {"budget": 1200}])
+def test_a_plan_that_may_no_longer_hold_is_resumed_only_in_the_air(file, change):
+    rig = Rig(budget=2500, state_file=str(file))
+    rig.wait()
+    again = restarted(rig, **change)
+    assert again.planner.current is None
+    again.planner.set_airspace(ZONES)
+    assert again.wait()[0].plan.problem.airspace == ZONES
+
+    file.unlink()
+    rig = flying(state_file=str(file))
+    assert restarted(rig, **change).plan == rig.plan
+
+
+def test_positions_about_another_origin_are_set_aside(file):
+    rig = flying(state_file=str(file), origin=[47, 8])
+    assert restarted(rig).plan == rig.plan
+    again = restarted(rig, origin=[47, 8.01])
+    assert "about the origin [47.0, 8.0]" in again.log[0][1]
+    assert (again.planner.current, again.planner.sensors) == (None, ())

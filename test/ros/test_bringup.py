@@ -86,6 +86,8 @@ def test_a_geographic_field_is_planned_around_its_zones(ros, site):
         ros.start(node.executable, *node.parameters, {"iterations": 30})
     check_site_plan(ros.wait_until(plans.copy)[0])
 
+    for node in ("cedop_planner", "cedop_field"):
+        assert "origin cannot change" in ros.set_parameters(node, {"origin": "[47, 8.6]"}).reason
     refused = ros.set_parameters("cedop_field", {"field": "absent.csv"})
     assert not refused.successful and "absent.csv" in refused.reason
     assert ros.set_parameters("cedop_field", {"field": "demo", "keep_out": ""}).successful
