@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -108,16 +109,22 @@ class Job:
 
     def _solve_or_fall_back(self, task: Task, problem: Problem) -> Plan:
         try:
-            try:
-                return self._solve_with_margin(task, problem)
-            except RequiredSensorsError:
-                if not task.may_give_up:
-                    raise
-                return self._solve_with_margin(task, _required_first(problem))
+            return self._solve_or_give_up(task, problem)
         except BudgetTooSmallError:
             if not task.may_exceed:
                 raise
             return _shortest(problem, task.initial)
+
+    def _solve_or_give_up(self, task: Task, problem: Problem) -> Plan:
+        try:
+            return self._solve_with_margin(task, problem)
+        except RequiredSensorsError as error:
+            if not task.may_give_up:
+                raise
+            # Sensors that cannot be reached are named alone, and the others may still all fit.
+            with suppress(RequiredSensorsError):
+                return self._solve_with_margin(task, _preferred(problem, set(error.ids)))
+        return self._solve_with_margin(task, _preferred(problem, {s.id for s in problem.sensors}))
 
     def _solve_with_margin(self, task: Task, problem: Problem) -> Plan:
         try:
@@ -155,11 +162,13 @@ class Job:
             self._solves += 1
 
 
-def _required_first(problem: Problem) -> Problem:
-    """Make required sensors optional, but each worth more than all the others together."""
+def _preferred(problem: Problem, ids: set[str]) -> Problem:
+    """Make the required ones among these optional, but each worth more than all the others."""
     bonus = float(problem.rewards.sum()) + 1
     sensors = [
-        replace(sensor, required=False, reward=sensor.reward + bonus) if sensor.required else sensor
+        replace(sensor, required=False, reward=sensor.reward + bonus)
+        if sensor.required and sensor.id in ids
+        else sensor
         for sensor in problem.sensors
     ]
     return replace(problem, sensors=sensors)

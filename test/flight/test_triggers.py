@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from support.supervised import BATTERY, GRID, SPEED, Rig, flying
 
-from cedop_planner import Airspace, Circle, Sensor, Wind
+import cedop_planner
+from cedop_planner import Airspace, Circle, InputError, Sensor, Wind
 from cedop_planner.flight import triggers
 from cedop_planner.flight.errors import ErrorCode
 from cedop_planner.flight.status import Level
@@ -199,3 +200,23 @@ def test_automatic_replanning_can_be_turned_off():
     assert not rig.wait(1)
     assert rig.status.level == Level.ERROR
     assert f"{triggers.SHORT}: call replan" in rig.status.message
+
+
+def test_the_origin_cannot_move_under_the_sensors():
+    rig = Rig(budget=2500, sensors=None, origin=[46, 7])
+    rig.configure(origin=[47, 8])
+    rig.planner.set_sensors(GRID)
+    for origin in ([47, 8.01], []):
+        with pytest.raises(InputError, match="origin cannot change"):
+            rig.configure(origin=origin)
+    assert rig.wait()[0].plan.problem.origin.longitude == 8
+
+
+def test_a_blocked_required_sensor_leaves_the_others_required(monkeypatch):
+    far = (Sensor("blocked", 900, 500, required=True), Sensor("open", 300, -700, required=True))
+    rig = flying(budget=4000, sensors=(*GRID, *far))
+    solved, solve = [], cedop_planner.solve
+    monkeypatch.setattr(cedop_planner, "solve", lambda p, **k: solved.append(p) or solve(p, **k))
+    rig.planner.set_airspace(Airspace([Circle(900, 500, 60)]))
+    assert rig.fly(0.1)[0].required_ids == ("blocked",)
+    assert [sensor.id for sensor in solved[-1].sensors if sensor.required] == ["open"]
