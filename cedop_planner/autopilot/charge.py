@@ -186,9 +186,11 @@ def _circuits(
 
 def _too_small(problem: Problem, charge: Charge, path_needs: float) -> BudgetTooSmallError:
     needed = charge.whole_for(path_needs)
+    more = " before any required sensor" if problem.required.any() else ""
     return BudgetTooSmallError(
         f"a budget of {problem.budget:.6g} m does not reach the goal, since climb and landing take "
-        f"{charge.metres:.0f} m of it: give at least {rounded_up(needed)} m, or lower the altitude",
+        f"{charge.metres:.0f} m of it: give at least {rounded_up(needed)} m{more}, or lower "
+        "the altitude",
         needed,
     )
 

@@ -168,6 +168,11 @@ def _budget(
         return (field.budget if cap is None else cap), ""
     charge = 1.0 if args.charge is None else args.charge
     available = vehicle.budget(charge)
+    if available <= 0:
+        terminal.warn(
+            f"a charge of {charge:.0%} leaves no budget above the reserve: charge the battery, or "
+            "lower --reserve"
+        )
     if cap is not None and cap <= available:
         return cap, ""
     if args.budget is not None:

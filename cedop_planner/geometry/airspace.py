@@ -44,6 +44,12 @@ class Circle:
         circumference = math.tau * self.radius
         return np.array([[self.x, self.y - self.radius, 0.0, circumference, 1 / self.radius]])
 
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """West, south, east and north."""
+        x, y, radius = self.x, self.y, self.radius
+        return x - radius, y - radius, x + radius, y + radius
+
     def contains(self, points: Floats) -> NDArray[np.bool_]:
         return np.hypot(points[:, X] - self.x, points[:, Y] - self.y) < self.radius
 
@@ -72,6 +78,12 @@ class Polygon:
         x, y, end_x, end_y = self.edges.T
         dx, dy = end_x - x, end_y - y
         return np.column_stack([x, y, np.arctan2(dy, dx), np.hypot(dx, dy), np.zeros_like(x)])
+
+    @cached_property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """West, south, east and north."""
+        xs, ys = zip(*self.shell, strict=True)
+        return min(xs), min(ys), max(xs), max(ys)
 
     def contains(self, points: Floats) -> NDArray[np.bool_]:
         import shapely

@@ -26,6 +26,8 @@ def check_ends(problem: Problem) -> None:
         if breach := problem.airspace.breach_at(*position):
             where = "outside" if breach.is_fence else "inside"
             nearby = " or within its clearance" if problem.airspace.clearance else " or on its edge"
+            if breach.is_fence and len(problem.airspace.fences) > 1:
+                nearby += ", and a flight must stay inside every fence"
             raise error(
                 f"the {name} is {where} {breach.label}{nearby}: move the {name}, or change the zone"
             )

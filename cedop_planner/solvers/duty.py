@@ -51,7 +51,8 @@ class Duty:
             cause = "cannot be reached from the allowed airspace: change the zones"
         elif not scene.has_all(best):
             ids = self._ids(scene.sensors[self._worker.fly(best.states).crossings == 0])
-            cause = "were on no flyable path found: allow more time, or change the zones"
+            cause = "were on no flyable path found: allow more time"
+            cause += ", or change the zones" if problem.airspace else ""
         else:
             ids, needed = self._ids(np.flatnonzero(problem.required)), best.cost + scene.drift
             needed *= 1 + 1e-8

@@ -18,7 +18,7 @@ from cedop_planner.solvers.direct import check_ends, direct_tour
 from cedop_planner.solvers.duty import Duty
 from cedop_planner.solvers.hybrid import run_hybrid
 from cedop_planner.solvers.options import Options
-from cedop_planner.solvers.reach import beyond_budget
+from cedop_planner.solvers.reach import beyond_budget, without_distant_zones
 from cedop_planner.solvers.resume import Remains
 from cedop_planner.solvers.scene import Scene
 from cedop_planner.solvers.som import run_som
@@ -35,14 +35,16 @@ _REQUIRED_GRACE = 0.03
 def run(problem: Problem, options: Options) -> Plan:
     clock = Clock(options.time_limit, options.iterations)
     clock.reserve = _CHECK_SECONDS + _CHECK_SECONDS_A_SENSOR * len(problem.sensors)
+    near = without_distant_zones(problem)
     check_ends(problem)
     wanted = (problem.rewards > 0) & ~beyond_budget(problem)
-    scene = Scene(problem, wanted | problem.required, problem.budget)
+    scene = Scene(near, wanted | problem.required, problem.budget)
     direct = direct_tour(scene)
     if (needed := direct.cost + scene.drift) > problem.budget + problem.tolerance / 2:
         cure = "the shortest way found needs" if problem.airspace else "give at least"
         cause = f"a budget of {problem.budget:g} m does not reach the goal"
-        raise BudgetTooSmallError(f"{cause}: {cure} {rounded_up(needed)} m", needed)
+        more = ", before any required sensor" if problem.required.any() else ""
+        raise BudgetTooSmallError(f"{cause}: {cure} {rounded_up(needed)} m{more}", needed)
     workers = [Worker(scene, clock, direct, options.seed, n) for n in range(options.threads)]
     team = Team(workers, options.on_progress, options.cancel)
     kept = _still_valid(problem, options.initial)
@@ -66,10 +68,17 @@ def run(problem: Problem, options: Options) -> Plan:
 def run_direct(problem: Problem) -> Plan:
     clock = Clock(None, 1)
     check_ends(problem)
-    scene = Scene(problem, np.zeros(len(problem.sensors), dtype=bool), problem.budget)
-    path = Flight(scene.new_sky(), scene.discs, direct_tour(scene).states).path(scene.shift)
+    path = _direct_path(without_distant_zones(problem))
+    # With no budget to bound it, a long way round may meet a distant zone after all.
+    if problem.airspace.breach(path):
+        path = _direct_path(problem)
     check_flyable(problem, path)
     return Plan(problem, path, solver="direct", solve_seconds=clock.seconds)
+
+
+def _direct_path(problem: Problem) -> Path:
+    scene = Scene(problem, np.zeros(len(problem.sensors), dtype=bool), problem.budget)
+    return Flight(scene.new_sky(), scene.discs, direct_tour(scene).states).path(scene.shift)
 
 
 def _still_valid(problem: Problem, path: Path | None) -> Plan | None:

@@ -1,6 +1,8 @@
-"""Which sensors no flight within the budget can collect."""
+"""Which sensors and zones no flight within the budget can reach."""
 
+import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +11,7 @@ from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.problem import Problem
 
 _RIM_SAMPLES = 64
+_FEW_ZONES = 30
 
 
 def out_of_reach(problem: Problem) -> NDArray[np.bool_]:
@@ -30,6 +33,24 @@ def beyond_budget(problem: Problem) -> NDArray[np.bool_]:
     holds_start = np.hypot(*(problem.positions[unsure] - problem.start).T) <= radii[unsure]
     too_far[unsure] = (through_rim - between_samples > problem.budget) & ~holds_start
     return too_far
+
+
+def without_distant_zones(problem: Problem) -> Problem:
+    """Drop the keep-out zones that are twice as far as any flight goes, as in a national file.
+
+    The flights that an error quotes, to the goal and to the required sensors, are allowed for.
+    """
+    airspace = problem.airspace
+    if len(airspace.keep_out) <= _FEW_ZONES:
+        return problem
+    visits = np.concatenate([[problem.goal], problem.positions[problem.required]])
+    needed = _straight_flight(problem, visits).max() + math.tau * problem.ground_turn_radius
+    reach = max(problem.budget, needed) * (1 + problem.wind_ratio) + airspace.clearance
+    middle = np.add(problem.start, problem.goal) / 2
+    boxes = np.array([zone.bounds for zone in airspace.keep_out])
+    gaps = np.hypot(*(np.clip(middle, boxes[:, :2], boxes[:, 2:]) - middle).T)
+    near = list(itertools.compress(airspace.keep_out, gaps <= reach))
+    return replace(problem, airspace=replace(airspace, keep_out=near))
 
 
 def _steepest(problem: Problem) -> float:

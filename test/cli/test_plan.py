@@ -187,3 +187,8 @@ def test_zones_in_another_grid_draw_a_warning(folder):
     (folder / "utm.geojson").write_text(f'{{"type": "Polygon", "coordinates": [{ring}]}}')
     result, _ = planned("local.csv --start 0,0 --budget 500 --turn-radius 9 --keep-out utm.geojson")
     assert "in the field's coordinates" in result.err
+
+
+def test_a_charge_below_the_reserve_is_named():
+    result = cedop("plan demo --capacity 9 --cruise-power 120 --airspeed 15 --charge 0.1")
+    assert "10% leaves no budget above the reserve" in result.err

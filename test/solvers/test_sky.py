@@ -147,3 +147,35 @@ def test_a_required_sensor_that_no_budget_reaches_is_named_alone():
     with pytest.raises(RequiredSensorsError, match="allowed airspace") as caught:
         solve(crossing(MOAT, sensors=sensors))
     assert (caught.value.ids, caught.value.needed) == (("island",), math.inf)
+
+
+def test_zones_far_beyond_the_budget_change_nothing():
+    near = [Circle(500, 0, 80)]
+    far = [Circle(1e4 + 900 * (n % 40), 900 * (n // 40), 300) for n in range(1000)]
+    few = crossing(*near, sensors=generate("uniform", 30, seed=0))
+    many = replace(few, airspace=Airspace(near + far))
+    plan = solve(many, iterations=20)
+    assert plan.problem == many
+    assert plan.segments == solve(few, iterations=20).segments
+
+
+def test_a_way_round_that_is_over_budget_still_avoids_distant_zones():
+    wall, beyond = box(450, -5000, 550, 5000), [Circle(500, y, 150) for y in (-5100, 5100)]
+    far = [Circle(1e5 + 900 * n, 0, 300) for n in range(40)]
+    plan = direct_plan(crossing(wall, *beyond, *far))
+    assert plan.over_budget
+    assert plan.problem.airspace.breach(plan.path) is None
+
+
+@pytest.mark.parametrize("radius", [1000, 10_000])
+def test_a_sensor_just_outside_a_large_circle_is_reached(radius):
+    for angle in (0.0, 0.02, 0.05):
+        x, y = 2000 + radius - (radius + 1) * math.cos(angle), (radius + 1) * math.sin(angle)
+        sensors = [Sensor("beside", x, y, required=True)]
+        problem = crossing(Circle(2000 + radius, 0, radius), sensors=sensors, budget=5000)
+        assert solve(problem, iterations=10).collected == ("beside",)
+
+
+def test_a_start_in_only_one_of_two_fences_is_told_that_it_needs_both():
+    with pytest.raises(StartBlockedError, match="inside every fence"):
+        solve(crossing(fences=[Circle(0, 0, 2000), Circle(9000, 0, 2000)]))

@@ -10,6 +10,8 @@ from cedop_planner.geometry.segments import Floats
 
 # A zone with more corners than this is smoothed in a rough outline, by this part of its size.
 _MANY_CORNERS, _SMOOTHING = 24, 0.01
+# A large circle gets more sides, to stay within this many metres of the true one.
+_CIRCLE_ERROR, _MOST_SIDES = 0.5, 1024
 
 
 def allowed_area(
@@ -64,6 +66,9 @@ def _grown(zone: Zone, shift: Floats, distance: float, sides: int, rough: bool) 
     """Move a zone's boundary out by at least `distance`, or in if that is negative."""
     if isinstance(zone, Circle):
         radius, count = max(zone.radius + distance, 0.0), 2 * sides
+        if not rough:
+            needed = math.ceil(math.pi * math.sqrt(radius / (2 * _CIRCLE_ERROR)))
+            count = max(count, min(needed, _MOST_SIDES))
         radius /= math.cos(math.pi / count) if distance > 0 else 1.0
         return _regular(np.array([[zone.x, zone.y]]) - shift, radius, count)[0].buffer(0)
     shape = shapely.transform(shapely.Polygon(zone.shell, zone.holes), lambda xy: xy - shift)
