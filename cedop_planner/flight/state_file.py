@@ -63,10 +63,8 @@ class StateFile:
             raise InputError(f"it is of version {document['version']}, from a later release")
         if document["frame"] != situation.frame:
             raise InputError(f"it is in frame {document['frame']!r}, not {situation.frame!r}")
-        saved, origin = (
-            document["parameters"].get("origin"),
-            situation.settings.parameters["origin"],
-        )
+        saved = document["parameters"].get("origin")
+        origin = situation.settings.parameters["origin"]
         if saved and origin and saved != origin:
             raise InputError(f"its positions are about the origin {saved}, not {origin}")
         _restore_inputs(situation, document)
