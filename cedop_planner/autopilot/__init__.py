@@ -1,1 +1,1 @@
-"""PX4 missions, their pre-flight check, and the link that flies them."""
+"""The MAVSDK link to PX4, and the bridge that flies plans over it."""

@@ -1,18 +1,6 @@
-"""The failures of making a mission and of talking to the autopilot."""
+"""The failures of talking to the autopilot."""
 
-from cedop_planner.model.errors import CedopError, InfeasibleError
-
-
-class MissionError(InfeasibleError):
-    """A mission fails the pre-flight check. `rule` names the rule."""
-
-    def __init__(self, rule: str, reason: str) -> None:
-        super().__init__(rule, reason)
-        self.rule = rule
-        self.reason = reason
-
-    def __str__(self) -> str:
-        return f"the mission fails the {self.rule} rule: {self.reason}"
+from cedop_planner.model.errors import CedopError
 
 
 class LinkError(CedopError):

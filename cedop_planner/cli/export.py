@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from cedop_planner.autopilot.settings import MissionSettings
 from cedop_planner.cli import output_options, terminal
 from cedop_planner.cli.problem_options import add_origin_option
 from cedop_planner.cli.vehicle_options import (
@@ -16,6 +15,7 @@ from cedop_planner.cli.vehicle_options import (
 )
 from cedop_planner.formats.outputs import SUFFIXES, check_placed
 from cedop_planner.formats.plan_file import SavedPlan, read_plan
+from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.vehicle import Vehicle

@@ -72,7 +72,7 @@ def write_outputs(
         else:
             written.append(path)
     if any(outputs.suffix_of(path) in outputs.MISSIONS for path in written):
-        from cedop_planner.autopilot.mission import build_mission
+        from cedop_planner.mission.build import build_mission
 
         rows["Mission"] = build_mission(saved.plan, saved.vehicle, saved.settings).summary()
     if written:

@@ -97,7 +97,7 @@ def _solve(
 
     if not for_mission:
         return solve_shown(request.problem)
-    from cedop_planner.autopilot.charge import solve_for_mission
+    from cedop_planner.mission.cost import solve_for_mission
 
     plan = solve_for_mission(request.problem, request.vehicle, request.settings, solve_shown)
     return replace(plan, solve_seconds=seconds)

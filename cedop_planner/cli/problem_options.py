@@ -4,7 +4,6 @@ import argparse
 from dataclasses import dataclass
 from typing import Any
 
-from cedop_planner.autopilot.settings import MissionSettings
 from cedop_planner.cli import arguments, terminal
 from cedop_planner.cli.vehicle_options import (
     add_vehicle_options,
@@ -16,6 +15,7 @@ from cedop_planner.formats import wording
 from cedop_planner.formats.columns import ROLES
 from cedop_planner.formats.field import Field, read_field
 from cedop_planner.formats.zones import read_airspace
+from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.problem import Problem

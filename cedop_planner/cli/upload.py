@@ -6,16 +6,17 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from cedop_planner.autopilot.errors import LinkError, MissionError, RefusedError
-from cedop_planner.autopilot.items import Item
-from cedop_planner.autopilot.link import DEFAULT_ADDRESS, Link
-from cedop_planner.autopilot.preflight import check_first_waypoint, check_items
-from cedop_planner.autopilot.settings import RANGES, MissionSettings
-from cedop_planner.autopilot.transfer import check_vehicle, store_mission
+from cedop_planner.autopilot.errors import LinkError, RefusedError
+from cedop_planner.autopilot.link.connection import DEFAULT_ADDRESS, Link
+from cedop_planner.autopilot.link.transfer import check_vehicle, store_mission
 from cedop_planner.cli import arguments, terminal
 from cedop_planner.cli.export import add_saved_plan_options, read_saved_plan
 from cedop_planner.cli.vehicle_options import chosen_parameters
 from cedop_planner.formats.source import reading
+from cedop_planner.mission.errors import MissionError
+from cedop_planner.mission.items import Item
+from cedop_planner.mission.preflight import check_first_waypoint, check_items
+from cedop_planner.mission.settings import RANGES, MissionSettings
 from cedop_planner.model.errors import InputError
 
 
@@ -71,7 +72,7 @@ _Reader = Callable[[Link], tuple[Sequence[Item], str]]
 
 
 def _saved_mission(args: argparse.Namespace) -> _Reader:
-    from cedop_planner.autopilot.mission import build_mission
+    from cedop_planner.mission.build import build_mission
 
     saved = read_saved_plan(args)
     mission = build_mission(saved.plan, saved.vehicle, saved.settings)

@@ -4,11 +4,11 @@ import argparse
 import difflib
 from typing import Any
 
-from cedop_planner.autopilot import settings
 from cedop_planner.cli import arguments
 from cedop_planner.formats.field import read_point
 from cedop_planner.formats.parameters import read_parameters
 from cedop_planner.geometry.projection import Origin
+from cedop_planner.mission import settings
 from cedop_planner.model import vehicle
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.wind import Wind

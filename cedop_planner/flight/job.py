@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import cedop_planner
-from cedop_planner.autopilot.charge import Charge, charge_mission, mission_charge
 from cedop_planner.flight.request import Request
 from cedop_planner.flight.settings import Settings
 from cedop_planner.geometry.path import Path
+from cedop_planner.mission.cost import Charge, charge_mission, mission_charge
 from cedop_planner.model.check import check_flyable, missed_required
 from cedop_planner.model.errors import (
     BudgetTooSmallError,

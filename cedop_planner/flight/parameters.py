@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from cedop_planner.autopilot import settings as mission
+from cedop_planner.mission import settings as mission
 from cedop_planner.model.values import MAX_COORDINATE
 from cedop_planner.model.vehicle import MAX_BANK_LIMIT_DEG, Vehicle
 

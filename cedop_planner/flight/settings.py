@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from cedop_planner.autopilot.settings import MissionSettings
 from cedop_planner.flight.parameters import PARAMETERS
 from cedop_planner.geometry.projection import Origin
+from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.problem import check_wind

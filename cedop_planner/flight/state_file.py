@@ -11,7 +11,6 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from cedop_planner.autopilot.charge import Charge
 from cedop_planner.flight.field import Field
 from cedop_planner.flight.in_force import PlanInForce
 from cedop_planner.flight.navigation import Fix
@@ -20,6 +19,7 @@ from cedop_planner.flight.situation import Situation
 from cedop_planner.formats.atomic import write_atomically
 from cedop_planner.formats.plan_file import SavedPlan, plan_document, plan_from_document
 from cedop_planner.geometry.airspace import Airspace, Circle, Polygon
+from cedop_planner.mission.cost import Charge
 from cedop_planner.model.check import check_flyable
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.problem import Sensor, check_airspace

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from cedop_planner.autopilot.phases import Level
+from cedop_planner.autopilot.bridge.phases import Level
 
 __all__ = ["Level", "Status"]
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from cedop_planner.autopilot.frames import enu_to_geodetic
-from cedop_planner.autopilot.items import Item
-from cedop_planner.autopilot.mission import Mission
 from cedop_planner.formats.documents import parse_json
 from cedop_planner.geometry.airspace import Airspace, Circle, Ring
+from cedop_planner.geometry.frames import enu_to_geodetic
 from cedop_planner.geometry.projection import Origin
+from cedop_planner.mission.build import Mission
+from cedop_planner.mission.items import Item
 from cedop_planner.model.errors import InputError
 
 _PX4 = 12  # MAV_AUTOPILOT

@@ -71,8 +71,8 @@ def _text(saved: SavedPlan, suffix: str, sample_step: float | None) -> str:
 
         return report_text(saved)
     if suffix in MISSIONS:
-        from cedop_planner.autopilot.mission import build_mission
         from cedop_planner.formats.mission_files import qgc_plan_text, waypoints_text
+        from cedop_planner.mission.build import build_mission
 
         mission = build_mission(saved.plan, saved.vehicle, saved.settings)
         return qgc_plan_text(mission) if suffix == ".plan" else waypoints_text(mission)

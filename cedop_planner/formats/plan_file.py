@@ -4,13 +4,13 @@ import json
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from cedop_planner.autopilot.settings import MissionSettings
 from cedop_planner.formats.atomic import FilePath
 from cedop_planner.formats.documents import parse_json
 from cedop_planner.formats.globe import checked_origin
 from cedop_planner.formats.source import printable, reading
 from cedop_planner.geometry.airspace import Airspace, Circle, Polygon, Zone
 from cedop_planner.geometry.path import Path, Segment
+from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model import values
 from cedop_planner.model.check import check_plan
 from cedop_planner.model.errors import InputError, InvalidPlanError

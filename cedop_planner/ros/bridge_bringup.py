@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from cedop_planner.autopilot.link import DEFAULT_ADDRESS, connection_url
+from cedop_planner.autopilot.link.connection import DEFAULT_ADDRESS, connection_url
 from cedop_planner.formats.parameters import read_parameters
 from cedop_planner.model.errors import InputError
 from cedop_planner.ros import bringup

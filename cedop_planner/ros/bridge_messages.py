@@ -7,9 +7,9 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Header
 
-from cedop_planner.autopilot import frames
-from cedop_planner.autopilot.frames import Attitude, Vector
-from cedop_planner.autopilot.state import Battery, Motion, VehicleState
+from cedop_planner.autopilot.link.state import Battery, Motion, VehicleState
+from cedop_planner.geometry import frames
+from cedop_planner.geometry.frames import Attitude, Vector
 from cedop_planner.ros.conversions import point
 
 

@@ -15,13 +15,13 @@ from sensor_msgs.msg import BatteryState, NavSatFix
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
-from cedop_planner.autopilot import settings as mission
-from cedop_planner.autopilot.bridge import Bridge, BridgeSettings
-from cedop_planner.autopilot.clearance import Offer
-from cedop_planner.autopilot.link import DEFAULT_ADDRESS, Link
-from cedop_planner.autopilot.phases import Level, Phase, Status
-from cedop_planner.autopilot.state import Motion, VehicleState
+from cedop_planner.autopilot.bridge.clearance import Offer
+from cedop_planner.autopilot.bridge.machine import Bridge, BridgeSettings
+from cedop_planner.autopilot.bridge.phases import Level, Phase, Status
+from cedop_planner.autopilot.link.connection import DEFAULT_ADDRESS, Link
+from cedop_planner.autopilot.link.state import Motion, VehicleState
 from cedop_planner.formats.globe import checked_origin
+from cedop_planner.mission import settings as mission
 from cedop_planner.model.check import check_flyable
 from cedop_planner.model.errors import CedopError, InputError
 from cedop_planner.ros.bridge_messages import battery_message, odometry_message, wind_message

@@ -4,12 +4,12 @@ import pytest
 import shapely
 
 from cedop_planner import Origin, Plan, Problem
-from cedop_planner.autopilot.mission import build_mission
 from cedop_planner.formats.mission_files import qgc_plan_text, waypoints_text
 from cedop_planner.formats.zones import read_airspace
 from cedop_planner.geometry.airspace import Airspace, Circle, Polygon
 from cedop_planner.geometry.dubins import dubins_path
 from cedop_planner.geometry.path import Pose
+from cedop_planner.mission.build import build_mission
 from cedop_planner.model.vehicle import AIRFRAMES, Vehicle
 
 ORIGIN = Origin(-33.9, 151.2)

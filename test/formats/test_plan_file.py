@@ -5,9 +5,9 @@ import pytest
 from support.files import SAMPLES, hairpin_plan, sky_plan, written
 
 from cedop_planner import InputError, InvalidPlanError
-from cedop_planner.autopilot.settings import MissionSettings
 from cedop_planner.formats import SavedPlan, read_plan, write_plan
 from cedop_planner.formats.plan_file import plan_document, plan_from_document, plan_text
+from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model.vehicle import Vehicle
 
 # Users keep their plan files. This one must never be rewritten to make a test pass.

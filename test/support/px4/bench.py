@@ -10,13 +10,13 @@ import numpy as np
 import pytest
 
 from cedop_planner import Origin, Problem, solve
-from cedop_planner.autopilot.bridge import Bridge, BridgeSettings
-from cedop_planner.autopilot.charge import charge_mission
-from cedop_planner.autopilot.chords import polyline
-from cedop_planner.autopilot.clearance import Offer
-from cedop_planner.autopilot.link import Link
-from cedop_planner.autopilot.settings import MissionSettings
+from cedop_planner.autopilot.bridge.clearance import Offer
+from cedop_planner.autopilot.bridge.machine import Bridge, BridgeSettings
+from cedop_planner.autopilot.link.connection import Link
 from cedop_planner.formats.parameters import read_parameters
+from cedop_planner.mission.chords import polyline
+from cedop_planner.mission.cost import charge_mission
+from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model import fields
 from cedop_planner.model.vehicle import Vehicle
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from cedop_planner.autopilot.aircraft import ACCEPTANCE_RADII
-from cedop_planner.autopilot.errors import MissionError
-from cedop_planner.autopilot.frames import ground_distance
-from cedop_planner.autopilot.items import Command, Frame, Item
-from cedop_planner.autopilot.settings import MissionSettings
+from cedop_planner.geometry.frames import ground_distance
+from cedop_planner.mission.aircraft import ACCEPTANCE_RADII
+from cedop_planner.mission.errors import MissionError
+from cedop_planner.mission.items import Command, Frame, Item
+from cedop_planner.mission.settings import MissionSettings
 
 # MIS_DIST_1WP up to PX4 v1.14, in metres. Later versions allow more, or only warn.
 FIRST_WAYPOINT_LIMIT = 900.0

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from cedop_planner.autopilot.aircraft import Aircraft
-from cedop_planner.autopilot.errors import MissionError
-from cedop_planner.autopilot.frames import enu_to_geodetic
-from cedop_planner.autopilot.items import Command, Item, at_position, change_speed
-from cedop_planner.autopilot.preflight import check_first_waypoint, check_items, too_many_items
-from cedop_planner.autopilot.route import Route, lay_out
-from cedop_planner.autopilot.settings import RANGES, MissionSettings
+from cedop_planner.geometry.frames import enu_to_geodetic
 from cedop_planner.geometry.projection import Origin
+from cedop_planner.mission.aircraft import Aircraft
+from cedop_planner.mission.errors import MissionError
+from cedop_planner.mission.items import Command, Item, at_position, change_speed
+from cedop_planner.mission.preflight import check_first_waypoint, check_items, too_many_items
+from cedop_planner.mission.route import Route, lay_out
+from cedop_planner.mission.settings import RANGES, MissionSettings
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem

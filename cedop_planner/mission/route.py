@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cedop_planner.autopilot import circuits
-from cedop_planner.autopilot.aircraft import Aircraft
-from cedop_planner.autopilot.chords import chord_ends, polyline
-from cedop_planner.autopilot.placement import Faults, faults, place
 from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import HEADING, Floats
+from cedop_planner.mission import circuits
+from cedop_planner.mission.aircraft import Aircraft
+from cedop_planner.mission.chords import chord_ends, polyline
+from cedop_planner.mission.placement import Faults, faults, place
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Sensor
 

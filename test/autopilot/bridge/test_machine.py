@@ -11,13 +11,14 @@ from support.px4 import rules
 from support.px4.bench import FAST, HOME, ORIGIN, flown_reward, offer_for, wait_until
 
 from cedop_planner import Sensor
-from cedop_planner.autopilot.bridge import BridgeSettings
-from cedop_planner.autopilot.clearance import clear_to_replace
-from cedop_planner.autopilot.errors import LinkError, MissionError, RefusedError
-from cedop_planner.autopilot.phases import Level, Phase
-from cedop_planner.autopilot.settings import MissionSettings
-from cedop_planner.autopilot.state import Fix
+from cedop_planner.autopilot.bridge.clearance import clear_to_replace
+from cedop_planner.autopilot.bridge.machine import BridgeSettings
+from cedop_planner.autopilot.bridge.phases import Level, Phase
+from cedop_planner.autopilot.errors import LinkError, RefusedError
+from cedop_planner.autopilot.link.state import Fix
 from cedop_planner.geometry.airspace import Airspace, Circle
+from cedop_planner.mission.errors import MissionError
+from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model.errors import InputError
 
 SQUARE = [Sensor("a", 400, 0, 1, 40), Sensor("b", 400, 200, 1, 40), Sensor("c", 0, 200, 1, 40)]

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cedop_planner.autopilot import frames
-from cedop_planner.autopilot.aircraft import BRAKING
+from cedop_planner.autopilot.bridge.sortie import Sortie
 from cedop_planner.autopilot.errors import LinkError
-from cedop_planner.autopilot.frames import Vector
-from cedop_planner.autopilot.link import Link
-from cedop_planner.autopilot.mission import Mission
-from cedop_planner.autopilot.sortie import Sortie
-from cedop_planner.autopilot.state import Fix, LocalFix, Motion
+from cedop_planner.autopilot.link.connection import Link
+from cedop_planner.autopilot.link.state import Fix, LocalFix, Motion
+from cedop_planner.geometry import frames
+from cedop_planner.geometry.frames import Vector
 from cedop_planner.geometry.segments import CURVATURE, HEADING, end_poses
+from cedop_planner.mission.aircraft import BRAKING
+from cedop_planner.mission.build import Mission
 
 PERIOD = 0.05
 # PX4 banks a plane by its course error: 4π × NPFG_DAMPING ÷ NPFG_PERIOD of turn rate a radian.

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from cedop_planner.autopilot.state import Mode
-from cedop_planner.autopilot.telemetry import Telemetry
+from cedop_planner.autopilot.link.state import Mode
+from cedop_planner.autopilot.link.telemetry import Telemetry
 
 
 def after(name, **fields):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cedop_planner.autopilot.settings import MissionSettings
 from cedop_planner.geometry.segments import Floats
+from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.problem import Problem
 from cedop_planner.model.vehicle import GRAVITY, Vehicle

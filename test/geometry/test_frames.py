@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
-from cedop_planner.autopilot import frames
-from cedop_planner.autopilot.frames import Attitude
-from cedop_planner.autopilot.state import Fix, Motion
+from cedop_planner.autopilot.link.state import Fix, Motion
+from cedop_planner.geometry import frames
+from cedop_planner.geometry.frames import Attitude
 from cedop_planner.geometry.projection import Origin
 
 ORIGINS = [Origin(47.4, 8.5), Origin(78.2, 15.6), Origin(-16.8, 179.99), Origin(0.0, 0.0)]

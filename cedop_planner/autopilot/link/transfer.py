@@ -5,9 +5,9 @@ import time
 from collections.abc import Callable, Sequence
 
 from cedop_planner.autopilot.errors import LinkError, RefusedError, RejectedError
-from cedop_planner.autopilot.items import Item
-from cedop_planner.autopilot.link import Link
-from cedop_planner.autopilot.state import VehicleState
+from cedop_planner.autopilot.link.connection import Link
+from cedop_planner.autopilot.link.state import VehicleState
+from cedop_planner.mission.items import Item
 from cedop_planner.model.errors import InputError
 
 #: PX4 calls itself busy for 5 s after a transfer that was broken off, so tries go on for longer.

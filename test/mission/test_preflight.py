@@ -3,10 +3,10 @@ from dataclasses import replace
 
 import pytest
 
-from cedop_planner.autopilot.errors import MissionError
-from cedop_planner.autopilot.items import Command, Frame, Item, at_position, change_speed
-from cedop_planner.autopilot.preflight import check_first_waypoint, check_items
-from cedop_planner.autopilot.settings import MissionSettings
+from cedop_planner.mission.errors import MissionError
+from cedop_planner.mission.items import Command, Frame, Item, at_position, change_speed
+from cedop_planner.mission.preflight import check_first_waypoint, check_items
+from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model.errors import InputError
 
 

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 from support.px4.bench import flown_reward, offer_for, problem_for, shipped, wait_until
 
-from cedop_planner.autopilot.bridge import Bridge, BridgeSettings
-from cedop_planner.autopilot.chords import polyline
-from cedop_planner.autopilot.link import Link
-from cedop_planner.autopilot.phases import Phase
-from cedop_planner.autopilot.state import Motion
+from cedop_planner.autopilot.bridge.machine import Bridge, BridgeSettings
+from cedop_planner.autopilot.bridge.phases import Phase
+from cedop_planner.autopilot.link.connection import Link
+from cedop_planner.autopilot.link.state import Motion
 from cedop_planner.geometry.airspace import Airspace, Circle, Polygon
+from cedop_planner.mission.chords import polyline
 from cedop_planner.model.wind import Wind
 
 MODES = ["mission", "offboard"]

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cedop_planner.autopilot.aircraft import Aircraft
-from cedop_planner.autopilot.chords import corner_cut
 from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.geometry.dubins import dubins_path
 from cedop_planner.geometry.path import Path, Pose
+from cedop_planner.mission.aircraft import Aircraft
+from cedop_planner.mission.chords import corner_cut
 from cedop_planner.model.errors import NoRouteError
 
 # The aircraft flies straight below this height, in metres.

@@ -4,13 +4,13 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from cedop_planner.autopilot.aircraft import Aircraft
-from cedop_planner.autopilot.errors import MissionError
-from cedop_planner.autopilot.mission import Mission
-from cedop_planner.autopilot.settings import MissionSettings
-from cedop_planner.autopilot.sortie import Sortie
-from cedop_planner.autopilot.state import Fix, Motion
+from cedop_planner.autopilot.bridge.sortie import Sortie
+from cedop_planner.autopilot.link.state import Fix, Motion
 from cedop_planner.geometry.projection import Origin
+from cedop_planner.mission.aircraft import Aircraft
+from cedop_planner.mission.build import Mission
+from cedop_planner.mission.errors import MissionError
+from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.vehicle import Vehicle
 

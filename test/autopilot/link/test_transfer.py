@@ -9,9 +9,9 @@ import pytest
 from support.px4.bench import HOME, wait_until
 
 from cedop_planner.autopilot.errors import LinkError, RefusedError, RejectedError
-from cedop_planner.autopilot.items import Command, at_position
-from cedop_planner.autopilot.link import Link, connection_url
-from cedop_planner.autopilot.transfer import store_mission
+from cedop_planner.autopilot.link.connection import Link, connection_url
+from cedop_planner.autopilot.link.transfer import store_mission
+from cedop_planner.mission.items import Command, at_position
 from cedop_planner.model.errors import InputError
 
 

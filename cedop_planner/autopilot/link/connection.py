@@ -8,10 +8,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from cedop_planner.autopilot.errors import LinkError, RefusedError
-from cedop_planner.autopilot.frames import Vector
-from cedop_planner.autopilot.items import DEGREES_E7, Item
-from cedop_planner.autopilot.state import Mode
-from cedop_planner.autopilot.telemetry import MESSAGES, Telemetry
+from cedop_planner.autopilot.link.state import Mode
+from cedop_planner.autopilot.link.telemetry import MESSAGES, Telemetry
+from cedop_planner.geometry.frames import Vector
+from cedop_planner.mission.items import DEGREES_E7, Item
 from cedop_planner.model.errors import InputError
 
 DEFAULT_ADDRESS = "127.0.0.1:14540"

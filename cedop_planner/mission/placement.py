@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cedop_planner.autopilot.chords import cut_track, polyline
 from cedop_planner.geometry.airspace import Airspace, Breach
 from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import LENGTH, Floats
+from cedop_planner.mission.chords import cut_track, polyline
 from cedop_planner.model.problem import Sensor
 
 # PX4's versions switch anywhere from at the waypoint to the whole switch distance before it.

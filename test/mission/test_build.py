@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 
 from cedop_planner import Origin, Plan, Problem, Sensor, solve
-from cedop_planner.autopilot.charge import charge_mission, mission_charge, solve_for_mission
-from cedop_planner.autopilot.chords import chord_ends, cut_track, polyline
-from cedop_planner.autopilot.errors import MissionError
-from cedop_planner.autopilot.items import Command
-from cedop_planner.autopilot.mission import build_mission
-from cedop_planner.autopilot.settings import MissionSettings
 from cedop_planner.geometry.airspace import Airspace, Circle, Polygon
 from cedop_planner.geometry.dubins import dubins_path
 from cedop_planner.geometry.path import Path, Pose
+from cedop_planner.mission.build import build_mission
+from cedop_planner.mission.chords import chord_ends, cut_track, polyline
+from cedop_planner.mission.cost import charge_mission, mission_charge, solve_for_mission
+from cedop_planner.mission.errors import MissionError
+from cedop_planner.mission.items import Command
+from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model import fields
 from cedop_planner.model.errors import BudgetTooSmallError, InputError, NoRouteError
 from cedop_planner.model.vehicle import Vehicle

@@ -3,10 +3,10 @@
 import math
 import threading
 
-from cedop_planner.autopilot.chords import polyline
-from cedop_planner.autopilot.mission import Mission
-from cedop_planner.autopilot.state import Fix, Motion, VehicleState
+from cedop_planner.autopilot.link.state import Fix, Motion, VehicleState
 from cedop_planner.geometry.airspace import Breach
+from cedop_planner.mission.build import Mission
+from cedop_planner.mission.chords import polyline
 from cedop_planner.model.problem import Problem
 
 # Metres of path that are searched beyond what the aircraft's own movement explains.

@@ -8,9 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from cedop_planner.autopilot.frames import Attitude, Vector
-from cedop_planner.autopilot.items import DEGREES_E7
-from cedop_planner.autopilot.state import (
+from cedop_planner.autopilot.link.state import (
     HEARTBEAT_TIMEOUT,
     Battery,
     Fix,
@@ -18,7 +16,9 @@ from cedop_planner.autopilot.state import (
     Mode,
     VehicleState,
 )
+from cedop_planner.geometry.frames import Attitude, Vector
 from cedop_planner.geometry.projection import Origin
+from cedop_planner.mission.items import DEGREES_E7
 
 _PX4 = 12  # MAV_AUTOPILOT
 _ARMED = 128  # MAV_MODE_FLAG

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
-from cedop_planner.autopilot import frames
-from cedop_planner.autopilot.frames import Attitude, Vector
+from cedop_planner.geometry import frames
+from cedop_planner.geometry.frames import Attitude, Vector
 from cedop_planner.geometry.projection import Origin
 
 #: Seconds without a heartbeat after which the link counts as lost.

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cedop_planner.autopilot import circuits
-from cedop_planner.autopilot.aircraft import Aircraft
-from cedop_planner.autopilot.chords import corner_cut
-from cedop_planner.autopilot.mission import Mission, require_origin
-from cedop_planner.autopilot.settings import MissionSettings
 from cedop_planner.geometry.airspace import Airspace
+from cedop_planner.mission import circuits
+from cedop_planner.mission.aircraft import Aircraft
+from cedop_planner.mission.build import Mission, require_origin
+from cedop_planner.mission.chords import corner_cut
+from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model.errors import BudgetTooSmallError, RequiredSensorsError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem

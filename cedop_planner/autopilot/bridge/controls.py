@@ -5,11 +5,11 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
+from cedop_planner.autopilot.bridge.phases import Phase
+from cedop_planner.autopilot.bridge.sortie import Sortie
 from cedop_planner.autopilot.errors import LinkError, RefusedError
-from cedop_planner.autopilot.link import Link
-from cedop_planner.autopilot.phases import Phase
-from cedop_planner.autopilot.sortie import Sortie
-from cedop_planner.autopilot.state import HEARTBEAT_TIMEOUT, Mode
+from cedop_planner.autopilot.link.connection import Link
+from cedop_planner.autopilot.link.state import HEARTBEAT_TIMEOUT, Mode
 
 # PX4 enters Offboard only when it has had setpoints for a while: these take a second.
 _PRIMING = 20
