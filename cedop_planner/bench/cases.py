@@ -8,11 +8,11 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from cedop_planner.formats import cells
-from cedop_planner.formats.field import read_field
+from cedop_planner.formats.fields.read import read_field
 from cedop_planner.formats.source import reading
-from cedop_planner.formats.table import HEADER_ROWS, Row
-from cedop_planner.formats.text_table import SEPARATORS, split_rows
+from cedop_planner.formats.tables import cells
+from cedop_planner.formats.tables.delimited import SEPARATORS, split_rows
+from cedop_planner.formats.tables.table import HEADER_ROWS, Row
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.fields import LAYOUTS, generate

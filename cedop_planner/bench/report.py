@@ -8,8 +8,8 @@ import numpy as np
 
 from cedop_planner.bench.cases import Case
 from cedop_planner.bench.results import Result, Run, references
-from cedop_planner.formats import palette
-from cedop_planner.formats.source import printable
+from cedop_planner.model.text import printable
+from cedop_planner.pictures import palette
 
 _HEADINGS = ("instance", "turn radius", "radius", "solver", "cases", "RPE %", "ARPE %", "time (s)")
 _COLOURS = {"hybrid": palette.START, "som": palette.WIND, "vns": palette.KEEP_OUT}
@@ -37,7 +37,7 @@ def plot_bytes(cases: Sequence[Case], runs: Sequence[Run], suffix: str) -> bytes
     from matplotlib.figure import Figure
     from matplotlib.ticker import FormatStrFormatter
 
-    from cedop_planner.formats.picture import figure_bytes
+    from cedop_planner.pictures.figure import figure_bytes
 
     figure = Figure(figsize=(7.5, 4.2), dpi=130, constrained_layout=True)
     axes, highest = figure.add_subplot(), references(cases, runs)

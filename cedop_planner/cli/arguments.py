@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from cedop_planner.formats.documents import parse_yaml
-from cedop_planner.formats.field import read_point
+from cedop_planner.formats.fields.read import read_point
 from cedop_planner.formats.parameters import typed
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.model.errors import InputError

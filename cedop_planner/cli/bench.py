@@ -6,7 +6,7 @@ from typing import Any
 
 from cedop_planner.cli import arguments, output_options, terminal
 from cedop_planner.formats.atomic import write_atomically
-from cedop_planner.formats.outputs import PICTURES, suffix_of
+from cedop_planner.formats.plans.write import PICTURES, suffix_of
 from cedop_planner.solvers import SOLVER_NAMES
 from cedop_planner.solvers.solve import DEFAULT_TIME_LIMIT
 from cedop_planner.solvers.warm_up import warm_up

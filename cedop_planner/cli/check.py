@@ -4,8 +4,8 @@ import argparse
 from typing import Any
 
 from cedop_planner.cli import terminal
-from cedop_planner.formats import wording
-from cedop_planner.formats.plan_file import read_plan
+from cedop_planner.formats.plans.plan_file import read_plan
+from cedop_planner.pictures import wording
 
 
 def add_parser(subparsers: Any) -> None:

@@ -13,12 +13,13 @@ from cedop_planner.cli.vehicle_options import (
     stored_origin,
     stored_wind,
 )
-from cedop_planner.formats.outputs import SUFFIXES, check_placed
-from cedop_planner.formats.plan_file import SavedPlan, read_plan
+from cedop_planner.formats.plans.plan_file import read_plan
+from cedop_planner.formats.plans.write import SUFFIXES, check_placed
 from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.vehicle import Vehicle
+from cedop_planner.planning.saved_plan import SavedPlan
 
 
 def add_parser(subparsers: Any) -> None:

@@ -5,12 +5,12 @@ import os
 from collections.abc import Collection, Sequence
 
 from cedop_planner.cli import arguments
-from cedop_planner.formats import outputs
 from cedop_planner.formats.atomic import check_writable
-from cedop_planner.formats.plan_file import SavedPlan
+from cedop_planner.formats.plans import write as outputs
 from cedop_planner.model import values
 from cedop_planner.model.errors import CedopError, InputError
 from cedop_planner.model.plan import MAX_SAMPLES
+from cedop_planner.planning.saved_plan import SavedPlan
 
 
 def add_output_option(

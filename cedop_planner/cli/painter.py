@@ -11,8 +11,8 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from cedop_planner.formats.outputs import PICTURES, Painter, picture_bytes, suffix_of
-from cedop_planner.formats.plan_file import SavedPlan
+from cedop_planner.formats.plans.write import PICTURES, Painter, picture_bytes, suffix_of
+from cedop_planner.planning.saved_plan import SavedPlan
 
 _SCRIPT = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
@@ -44,7 +44,7 @@ def serve() -> None:
     """Answer each plan on standard input with its picture, until the input closes."""
     gc.disable()
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
-    from cedop_planner.formats.picture import load_fonts
+    from cedop_planner.pictures.figure import load_fonts
 
     load_fonts()
     with suppress(EOFError):

@@ -14,11 +14,11 @@ from cedop_planner.cli.problem_options import (
     read_request,
 )
 from cedop_planner.cli.solver_options import add_solver_options, ready_solver
-from cedop_planner.formats import wording
-from cedop_planner.formats.outputs import SUFFIXES, Painter, check_placed
-from cedop_planner.formats.plan_file import SavedPlan
+from cedop_planner.formats.plans.write import SUFFIXES, Painter, check_placed
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
+from cedop_planner.pictures import wording
+from cedop_planner.planning.saved_plan import SavedPlan
 from cedop_planner.solvers.progress import Progress
 
 

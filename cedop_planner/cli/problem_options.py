@@ -11,15 +11,15 @@ from cedop_planner.cli.vehicle_options import (
     stored_origin,
     stored_wind,
 )
-from cedop_planner.formats import wording
-from cedop_planner.formats.columns import ROLES
-from cedop_planner.formats.field import Field, read_field
-from cedop_planner.formats.zones import read_airspace
+from cedop_planner.formats.fields.read import Field, read_field
+from cedop_planner.formats.tables.columns import ROLES
+from cedop_planner.formats.zones.read import read_airspace
 from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.problem import Problem
 from cedop_planner.model.vehicle import Vehicle
+from cedop_planner.pictures import wording
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,10 @@
 
 from collections import Counter
 
-from cedop_planner.formats import wording
-from cedop_planner.formats.field import Field
-from cedop_planner.formats.outcomes import COLLECTED, statuses
+from cedop_planner.formats.fields.read import Field
 from cedop_planner.model.plan import Plan
+from cedop_planner.pictures import wording
+from cedop_planner.pictures.sensor_results import COLLECTED, statuses
 
 
 def field_rows(field: Field) -> dict[str, str]:

@@ -12,10 +12,11 @@ import numpy as np
 from cedop_planner.cli import arguments, output_options, summary, terminal
 from cedop_planner.cli.problem_options import add_problem_options, input_files, read_request
 from cedop_planner.cli.solver_options import add_solver_options, ready_solver
-from cedop_planner.formats import sweeps, wording
-from cedop_planner.formats.sweeps import Sweep, SweepPoint
+from cedop_planner.formats.plans import sweeps
+from cedop_planner.formats.plans.sweeps import Sweep, SweepPoint
 from cedop_planner.model.errors import BudgetTooSmallError, InputError, RequiredSensorsError
 from cedop_planner.model.problem import Problem
+from cedop_planner.pictures import wording
 
 _MOST_STEPS = 1000
 _HEADINGS = {"budget": "budget (m)", "battery_wh": "battery (Wh)", "air_distance": "used (m)"}

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TextIO
 
-from cedop_planner.formats.source import printable
+from cedop_planner.model.text import printable
 
 # A bar that only flashes up is noise, and drawing it takes time from a short solve.
 _QUIET_SECONDS = 1.2

@@ -82,7 +82,7 @@ def _saved_mission(args: argparse.Namespace) -> _Reader:
 
 def _qgc_mission(args: argparse.Namespace) -> _Reader:
     """MAVSDK imports a file only once it has an autopilot."""
-    from cedop_planner.formats.mission_files import qgc_airframe
+    from cedop_planner.formats.plans.mission_files import qgc_airframe
 
     if args.origin or args.altitude is not None or args.airspeed or args.airframe:
         raise InputError("a .plan is uploaded as it is: to change it, upload the saved .json")

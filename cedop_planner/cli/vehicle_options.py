@@ -5,7 +5,7 @@ import difflib
 from typing import Any
 
 from cedop_planner.cli import arguments
-from cedop_planner.formats.field import read_point
+from cedop_planner.formats.fields.read import read_point
 from cedop_planner.formats.parameters import read_parameters
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.mission import settings

@@ -17,13 +17,14 @@ from cedop_planner.flight.navigation import Fix
 from cedop_planner.flight.request import Current, Request
 from cedop_planner.flight.situation import Situation
 from cedop_planner.formats.atomic import write_atomically
-from cedop_planner.formats.plan_file import SavedPlan, plan_document, plan_from_document
+from cedop_planner.formats.plans.plan_file import plan_document, plan_from_document
 from cedop_planner.geometry.airspace import Airspace, Circle, Polygon
 from cedop_planner.mission.cost import Charge
 from cedop_planner.model.check import check_flyable
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.problem import Sensor, check_airspace
 from cedop_planner.model.values import finite, non_negative, position
+from cedop_planner.planning.saved_plan import SavedPlan
 
 FORMAT, VERSION = "cedop-state", 1
 

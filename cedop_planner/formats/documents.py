@@ -5,9 +5,10 @@ import json
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
-from cedop_planner.formats.source import Source, printable
-from cedop_planner.formats.table import check_count
+from cedop_planner.formats.source import Source
+from cedop_planner.formats.tables.table import check_count
 from cedop_planner.model.errors import InputError
+from cedop_planner.model.text import printable
 
 MAX_DEPTH = 100
 # Room for the most sensors, each with a dozen values.

@@ -4,7 +4,6 @@ import codecs
 import io
 import os
 import re
-import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -14,6 +13,7 @@ from pathlib import Path
 
 from cedop_planner.formats.atomic import FilePath
 from cedop_planner.model.errors import InputError
+from cedop_planner.model.text import printable
 
 MAX_BYTES = 100_000_000
 _TOO_LARGE = f"over the limit of {MAX_BYTES // 10**6} MB: keep only what the flight needs"
@@ -29,9 +29,6 @@ _WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in ran
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding=["']([\w.-]+)""")
 _CODE_FENCE = re.compile(r"\A\s*```\w*\n(.*\n)```\s*\Z", re.DOTALL)
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
-_UNPRINTABLE = re.compile(
-    r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufeff\ufffe\uffff\u200b]"
-)
 
 
 @dataclass
@@ -105,13 +102,6 @@ def reading(path: FilePath, encoding: str | None = None) -> Iterator[Source]:
             raise InputError("its nesting is too deep: export it again as a flat list") from None
     except InputError as error:
         raise InputError(f"{printable(os.fspath(path))}: {error}") from None
-
-
-def printable(text: str) -> str:
-    """Return text on one line, without control codes and in Unicode's composed form."""
-    if text.isascii() and text.isalnum():
-        return text
-    return unicodedata.normalize("NFC", " ".join(_UNPRINTABLE.sub("", text).split()))
 
 
 def _read(path: FilePath) -> bytes:

@@ -20,7 +20,7 @@ from cedop_planner.autopilot.bridge.machine import Bridge, BridgeSettings
 from cedop_planner.autopilot.bridge.phases import Level, Phase, Status
 from cedop_planner.autopilot.link.connection import DEFAULT_ADDRESS, Link
 from cedop_planner.autopilot.link.state import Motion, VehicleState
-from cedop_planner.formats.globe import checked_origin
+from cedop_planner.formats.gis.globe import checked_origin
 from cedop_planner.mission import settings as mission
 from cedop_planner.model.check import check_flyable
 from cedop_planner.model.errors import CedopError, InputError

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from ament_index_python import get_package_share_directory
 
-from cedop_planner.formats.field import Field, read_field, read_point
+from cedop_planner.formats.fields.read import Field, read_field, read_point
 from cedop_planner.formats.parameters import read_parameters
-from cedop_planner.formats.zones import read_airspace
+from cedop_planner.formats.zones.read import read_airspace
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.model import values, vehicle
 from cedop_planner.model.errors import InputError

@@ -6,8 +6,8 @@ from typing import Any
 from cedop_msgs.msg import Airspace, SensorArray
 from rclpy.node import Node
 
-from cedop_planner.formats.field import Field, read_field, read_point
-from cedop_planner.formats.zones import read_airspace
+from cedop_planner.formats.fields.read import Field, read_field, read_point
+from cedop_planner.formats.zones.read import read_airspace
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.model.errors import InputError
 from cedop_planner.ros.conversions import airspace_message, sensor_messages

@@ -9,14 +9,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cedop_planner.formats import palette
 from cedop_planner.formats.atomic import FilePath, write_atomically
-from cedop_planner.formats.drawing import draw_field, draw_path
-from cedop_planner.formats.outlines import path_points, view_bounds
-from cedop_planner.formats.picture import figure_bytes
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.problem import Problem
+from cedop_planner.pictures import palette
+from cedop_planner.pictures.drawing import draw_field, draw_path
+from cedop_planner.pictures.figure import figure_bytes
+from cedop_planner.pictures.polylines import path_points, view_bounds
 from cedop_planner.sim.record import FlightRecord
 
 _FIRST_PLAN, _LATER_PLAN = "#8f9baa", "#f08a1d"

@@ -3,7 +3,7 @@ from support.files import sky_plan
 
 from cedop_planner.cli import painter
 from cedop_planner.formats import SavedPlan
-from cedop_planner.formats.outputs import picture_bytes
+from cedop_planner.formats.plans.write import picture_bytes
 
 
 @pytest.fixture(autouse=True)

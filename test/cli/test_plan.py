@@ -8,7 +8,7 @@ from support.commands import cedop, planned
 from support.files import shared
 
 import cedop_planner
-from cedop_planner.formats.outputs import SUFFIXES
+from cedop_planner.formats.plans.write import SUFFIXES
 
 pytestmark = pytest.mark.usefixtures("folder")
 

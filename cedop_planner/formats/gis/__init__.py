@@ -1,0 +1,1 @@
+"""Map features and coordinates, which fields and zones share."""

@@ -1,0 +1,1 @@
+"""Plans written out, and the plan file read back."""

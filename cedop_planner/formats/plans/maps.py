@@ -1,0 +1,158 @@
+"""A plan as GeoJSON and KML, for GIS tools and Google Earth."""
+
+import json
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+import numpy as np
+
+from cedop_planner.formats.gis.features import Feature
+from cedop_planner.formats.plans.plan_file import plan_totals
+from cedop_planner.geometry.projection import Origin
+from cedop_planner.geometry.segments import Floats
+from cedop_planner.model.text import printable
+from cedop_planner.pictures import palette
+from cedop_planner.pictures.polylines import path_points, rings
+from cedop_planner.pictures.sensor_results import COLLECTED, outcomes
+from cedop_planner.planning.saved_plan import SavedPlan
+
+# A longer straight, drawn straight in degrees, would visibly leave the path.
+_LONGEST_LEG = 500.0
+_KML_COLOURS = {
+    "path": palette.WIND,
+    "start": palette.START,
+    "goal": "#ffffff",
+    "collected": palette.DISC_EDGE,
+    "missed": palette.MUTED,
+    "keep_out": palette.KEEP_OUT,
+    "fence": palette.FENCE,
+}
+
+
+def geojson_text(saved: SavedPlan) -> str:
+    """Return a FeatureCollection in longitude and latitude, or in metres if there is no origin."""
+    lines = []
+    for _, kind, coordinates, properties in _features(saved):
+        if kind == "LineString" and saved.plan.problem.origin:
+            parts = _cut_at_antimeridian(coordinates)
+            kind, coordinates = (kind, parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
+        geometry = {"type": kind, "coordinates": coordinates}
+        feature = {"type": "Feature", "properties": properties, "geometry": geometry}
+        lines.append(json.dumps(feature, allow_nan=False))
+    return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(lines) + "\n]}\n"
+
+
+def kml_text(saved: SavedPlan) -> str:
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = SubElement(root, "Document")
+    SubElement(document, "name").text = printable(saved.name) or "Flight plan"
+    for name, colour in _KML_COLOURS.items():
+        _add_style(document, name, colour)
+    folders: dict[str, Element] = {}
+    for folder, kind, coordinates, properties in _features(saved):
+        if folder not in folders:
+            folders[folder] = SubElement(document, "Folder")
+            SubElement(folders[folder], "name").text = folder
+        _add_placemark(folders[folder], kind, coordinates, properties)
+    indent(root, " ")
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="unicode") + "\n"
+
+
+def _features(saved: SavedPlan) -> Iterator[Feature]:
+    """Yield each shape, with its group as its place."""
+    plan, problem = saved.plan, saved.plan.problem
+    origin = problem.origin
+    line = _positions(path_points(plan.path, _LONGEST_LEG if origin else math.inf), origin)
+    yield Feature("Flight", "LineString", line, {"role": "path", **plan_totals(plan)})
+    ends = _positions(np.array([problem.start, problem.goal]), origin)
+    for role, position in zip(("start", "goal"), ends, strict=True):
+        yield Feature("Flight", "Point", position, {"role": role})
+    for outcome, position in zip(
+        outcomes(plan), _positions(problem.positions, origin), strict=True
+    ):
+        sensor, is_collected = outcome.sensor, outcome.status == COLLECTED
+        properties = {
+            "role": "sensor",
+            **{key: getattr(sensor, key) for key in ("id", "reward", "radius", "required")},
+            "collected": is_collected,
+            "status": outcome.status,
+            "order": outcome.order,
+            "arrival_time": outcome.arrival_time,
+            "closest_distance": round(outcome.closest, 6),
+        }
+        yield Feature("Collected" if is_collected else "Missed", "Point", position, properties)
+    for zone, is_fence, _ in problem.airspace.limits():
+        outline = [_unwrapped(_positions(ring, origin), origin) for ring in rings(zone)]
+        properties = {"role": "zone", "name": zone.name, "fence": is_fence}
+        yield Feature("Airspace", "Polygon", outline, properties)
+
+
+def _positions(points: Floats, origin: Origin | None) -> list[list[float]]:
+    if origin:
+        points = np.column_stack(origin.to_geographic(*points.T)[::-1])
+    return points.round(9).tolist()
+
+
+def _unwrapped(ring: list[list[float]], origin: Origin | None) -> list[list[float]]:
+    """Keep a ring that crosses the 180th meridian on one side of the map."""
+    if origin is None:
+        return ring
+    return [[east + 360 * round((origin.longitude - east) / 360), north] for east, north in ring]
+
+
+def _cut_at_antimeridian(line: list[list[float]]) -> list[list[list[float]]]:
+    """GeoJSON would otherwise draw the crossing the long way round the world."""
+    parts = [[line[0]]]
+    for (east, north), (next_east, next_north) in pairwise(line):
+        if abs(next_east - east) > 180:
+            edge = math.copysign(180, east)
+            share = (edge - east) / ((next_east + 2 * edge - east) or 1.0)
+            crossing = north + share * (next_north - north)
+            parts[-1].append([edge, crossing])
+            parts.append([[-edge, crossing]])
+        parts[-1].append([next_east, next_north])
+    return parts
+
+
+def _add_style(document: Element, name: str, colour: str) -> None:
+    blue_green_red = colour[5:7] + colour[3:5] + colour[1:3]
+    style = SubElement(document, "Style", id=name)
+    SubElement(SubElement(style, "IconStyle"), "color").text = f"ff{blue_green_red}"
+    line = SubElement(style, "LineStyle")
+    SubElement(line, "color").text = f"ff{blue_green_red}"
+    SubElement(line, "width").text = "3"
+    opacity = "00" if name == "fence" else "55"
+    SubElement(SubElement(style, "PolyStyle"), "color").text = opacity + blue_green_red
+
+
+def _add_placemark(folder: Element, kind: str, coordinates: Any, values: dict[str, Any]) -> None:
+    style = role = values["role"]
+    if role == "sensor":
+        style = "collected" if values["collected"] else "missed"
+    elif role == "zone":
+        style = "fence" if values["fence"] else "keep_out"
+    mark = SubElement(folder, "Placemark")
+    SubElement(mark, "name").text = printable(values.get("id") or values.get("name") or style)
+    SubElement(mark, "styleUrl").text = f"#{style}"
+    extended = SubElement(mark, "ExtendedData")
+    for key, value in values.items():
+        # Viewers render these values as HTML, so the user's own text stays in the name alone.
+        if value is not None and key not in ("id", "name"):
+            SubElement(SubElement(extended, "Data", name=key), "value").text = str(value).lower()
+    shape = SubElement(mark, kind)
+    if kind == "Polygon":
+        for index, ring in enumerate(coordinates):
+            boundary = SubElement(shape, "innerBoundaryIs" if index else "outerBoundaryIs")
+            _add_coordinates(SubElement(boundary, "LinearRing"), ring)
+        return
+    if kind == "LineString":
+        SubElement(shape, "tessellate").text = "1"
+    _add_coordinates(shape, [coordinates] if kind == "Point" else coordinates)
+
+
+def _add_coordinates(parent: Element, positions: list[list[float]]) -> None:
+    text = " ".join(f"{math.remainder(east, 360):.9f},{north:.9f}" for east, north in positions)
+    SubElement(parent, "coordinates").text = text

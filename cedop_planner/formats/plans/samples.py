@@ -1,0 +1,52 @@
+"""A plan as CSV: its path's samples, or its sensors."""
+
+import csv
+import io
+
+import numpy as np
+
+from cedop_planner.model.plan import MAX_SAMPLES, Plan
+from cedop_planner.model.text import printable
+from cedop_planner.pictures.sensor_results import outcomes
+
+
+def default_step(plan: Plan) -> float:
+    """Return a step that follows the turns: a tenth of their radius, within 100 to 100,000 rows."""
+    step = min(plan.problem.turn_radius / 10 or plan.length / 1000, plan.length / 100)
+    return max(step, plan.length / (MAX_SAMPLES / 10)) or 1.0
+
+
+def samples_text(plan: Plan, step: float | None = None) -> str:
+    """Return `x,y,heading` in metres and radians, and `lat,lon` if the plan has an origin."""
+    samples = plan.sample(default_step(plan) if step is None else step)
+    header, row = "x,y,heading", "%.9f,%.9f,%.9f"
+    if origin := plan.problem.origin:
+        samples = np.column_stack([samples, *origin.to_geographic(samples[:, 0], samples[:, 1])])
+        header, row = f"{header},lat,lon", f"{row},%.9f,%.9f"
+    rows = (samples.round(9) + 0.0).tolist()
+    return "\n".join([header, *(row % tuple(sample) for sample in rows)]) + "\n"
+
+
+def sensors_text(plan: Plan) -> str:
+    """Return what became of each sensor, those collected first and in order."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["id", "reward", "status", "order", "arrival_m", "arrival_s", "closest_m"])
+    for outcome in sorted(outcomes(plan), key=lambda outcome: outcome.order or np.inf):
+        measured = (outcome.arrival, outcome.arrival_time, outcome.closest)
+        writer.writerow(
+            [
+                _as_text(outcome.sensor.id),
+                f"{outcome.sensor.reward:.15g}",
+                outcome.status,
+                outcome.order,
+                *(None if value is None else round(value, 3) for value in measured),
+            ]
+        )
+    return text.getvalue()
+
+
+def _as_text(name: str) -> str:
+    """Keep a spreadsheet from running an id as a formula."""
+    name = printable(name)
+    return f"'{name}" if name.startswith(("=", "+", "-", "@")) else name

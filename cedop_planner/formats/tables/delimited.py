@@ -1,0 +1,154 @@
+"""Delimited text: CSV, TSV, columns between spaces, and the classic orienteering format."""
+
+import csv
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import chain, islice
+
+from cedop_planner.formats.tables import cells
+from cedop_planner.formats.tables.columns import roles_in
+from cedop_planner.formats.tables.table import (
+    HEADER_ROWS,
+    Row,
+    Table,
+    grid_table,
+    header_index,
+    limited,
+)
+from cedop_planner.model.errors import InputError
+from cedop_planner.model.problem import MAX_SENSORS
+
+SEPARATORS = ("\t", ";", ",", "|", " ")
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_COMMENT = re.compile(r" *(?:#|//)[#/]*(?!N/A|[A-Z/0]+[!?]) *")
+_TRAILING_COMMENT = re.compile(r"\s#\s.*")
+# A unit in brackets belongs to the heading before it.
+_SPACED_CELL = re.compile(r'"([^"]*)"(?!\S)|(\S+(?: [(\[]\w{1,9}[)\]](?!\S))?)')
+_LONGEST_CELL = 10_000_000
+# A spreadsheet may export all of its million rows, most of them empty.
+_MOST_LINES = 2_200_000
+_MOST_COLUMNS = 20_000
+
+
+def text_table(text: str, named: Mapping[str, str]) -> Table:
+    # Columns that are ignored may hold anything, such as a whole outline as WKT.
+    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
+    text = text.replace("\0", "")
+    if text.count("\n") > _MOST_LINES:
+        raise InputError(
+            f"it has over {_MOST_LINES:,} lines, and the limit is {MAX_SENSORS:,} sensors: keep "
+            "those near the flight"
+        )
+    if not named and (classic := _classic_table(text)):
+        return classic
+    separator = _separator(text, named)
+    table = grid_table(split_rows(text, separator), named)
+    table.mark = ",." if separator == ";" else None
+    _check_widths(table, separator)
+    if '"' in text:
+        _note_swallowed_rows(table, separator)
+    return table
+
+
+def _separator(text: str, named: Mapping[str, str]) -> str:
+    """Choose the one under which a header appears, or else the one that splits most rows."""
+    scores = {}
+    for separator in SEPARATORS:
+        head: list[Row] = []
+        with suppress(InputError):
+            head.extend(islice(split_rows(text[:300_000], separator), HEADER_ROWS))
+        index = header_index(head, named)
+        body = head if index is None else head[index + 1 :]
+        split = sum(len(row.cells) > 1 for row in body) / max(len(body), 1)
+        # A title such as "x and y of the sensors" is a header only to a split on spaces.
+        roles = 0 if index is None else len(roles_in(head[index].cells, named))
+        scores[separator] = (split > 0.5 or not body, bool(roles), separator != " ", roles)
+    return max(scores, key=scores.__getitem__)
+
+
+def split_rows(text: str, separator: str) -> Iterator[Row]:
+    """Yield the rows that hold something, numbered by their lines."""
+    lines = (match[0] for match in _LINE.finditer(text))
+    number = 0
+    for line in lines:
+        number += 1
+        if not line.strip(f" \t\n{separator}"):
+            continue
+        place = f"row {number}"
+        if comment := _COMMENT.match(line):
+            # A comment may be the header, and a quote in it opens nothing.
+            words = line[comment.end() :].split(None if separator == " " else separator) or [""]
+            row = [comment[0] + words[0], *(word.strip().strip('"') for word in words[1:])]
+        elif separator == " ":
+            row = [a or b for a, b in _SPACED_CELL.findall(_TRAILING_COMMENT.sub("", line))]
+        elif '"' not in line:
+            row = line.split(separator, _MOST_COLUMNS)
+        else:
+            reader = csv.reader(
+                chain([line], lines, ["\n", "\n"]), delimiter=separator, skipinitialspace=True
+            )
+            row = _quoted_cells(reader, place)
+            number += reader.line_num - 1
+        row = [cell.strip() for cell in row]
+        if any(row):
+            row[-1] = _TRAILING_COMMENT.sub("", row[-1]).strip()
+            yield Row(place, row, bool(comment))
+
+
+def _quoted_cells(reader: Iterator[list[str]], place: str) -> list[str]:
+    try:
+        row = next(reader)
+    except csv.Error:
+        row = ["\n\n"]
+    # Two blank lines follow the text, and only a quote that never closes takes them in.
+    if row[-1].endswith("\n\n"):
+        raise InputError(f"{place} opens a quote that is never closed: close or remove it")
+    return row
+
+
+def _check_widths(table: Table, separator: str) -> None:
+    """A row that is wider than the header has its cells under the wrong names."""
+    width = len(table.header)
+    for row in table.rows:
+        extra = any(row.cells[width:])
+        if extra or (separator == " " and 2 < len(row.cells) < width):
+            cure = "put quotes round a value that holds the separator, such as a decimal comma"
+            if separator == " ":
+                cure = 'put quotes round a value with spaces, and write "" for an empty one'
+            raise InputError(
+                f"{row.place} has {len(row.cells)} cells, and the header has {width}: {cure}"
+            )
+
+
+def _note_swallowed_rows(table: Table, separator: str) -> None:
+    """Two stray quotes make one cell of all the rows between them."""
+    for row in table.rows:
+        inner = (line for cell in row.cells for line in str(cell).split("\n")[1:])
+        if any(line.count(separator) == len(table.header) - 1 for line in inner):
+            table.notes.append(f"a quoted cell in {row.place} spans what look like rows: check it")
+            return
+
+
+def _classic_table(text: str) -> Table | None:
+    """Read `Tmax P`, then rows of `x y reward`: the start, the goal and the sensors."""
+    if not re.search(r"^[ \t]*[\d.]+[ \t]+\d+[ \t]*(?:#.*)?$", text[:100_000], re.MULTILINE):
+        return None
+    rows = (row for row in split_rows(text, " ") if not row.is_comment)
+    head = list(islice(rows, 3))
+    if [len(row.cells) for row in head] != [2, 3, 3]:
+        return None
+    try:
+        (budget, paths), start, goal = ([cells.number(cell) for cell in r.cells] for r in head)
+    except cells.CellError:
+        return None
+    table = Table(["x", "y", "reward"], limited(rows), mark=".")
+    table.settings = {"budget": budget, "start": start[:2], "goal": goal[:2], "turn_radius": 0.0}
+    table.notes.append("classic orienteering format")
+    if paths != 1:
+        table.notes.append(f"the header asks for {paths:g} paths, and one is planned")
+    _check_widths(table, " ")
+    for row in table.rows:
+        if len(row.cells) < 3:
+            raise InputError(f"{row.place} has {len(row.cells)} numbers: give x, y and the reward")
+    return table

@@ -1,0 +1,1 @@
+"""Files of keep-out zones and fences."""

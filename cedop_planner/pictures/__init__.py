@@ -1,0 +1,1 @@
+"""A plan for people: its figures in words, the picture and the report."""

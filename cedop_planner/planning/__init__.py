@@ -1,0 +1,1 @@
+"""From settings, a field and zones to a Problem, and to a plan that fits its budget."""
