@@ -21,8 +21,8 @@ from support.planner_node import NODE, battery, field, scattered
 from support.ros import Probe
 
 from cedop_planner.flight.errors import ErrorCode
-from cedop_planner.ros.processes import isolate
-from cedop_planner.ros.qos import LATCHED, TELEMETRY
+from cedop_planner.ros.common.qos import LATCHED, TELEMETRY
+from cedop_planner.ros.launching.processes import isolate
 
 AIRCRAFT = {"airspeed": 15, "bank_limit_deg": 30, "radius": 30, "tracking_margin": 5}
 #: 10 km above the reserve.

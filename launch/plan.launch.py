@@ -7,8 +7,8 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.logging import launch_config
 from launch_ros.actions import Node
 
-from cedop_planner.ros.bringup import ARGUMENTS, bring_up
-from cedop_planner.ros.rviz import write_configuration
+from cedop_planner.ros.launching.bringup import ARGUMENTS, bring_up
+from cedop_planner.ros.launching.rviz import write_configuration
 
 
 def generate_launch_description():

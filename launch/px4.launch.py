@@ -7,7 +7,11 @@ from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, Opaq
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 
-from cedop_planner.ros.bridge_bringup import ARGUMENTS, bridge_parameters, planner_arguments
+from cedop_planner.ros.launching.bridge_bringup import (
+    ARGUMENTS,
+    bridge_parameters,
+    planner_arguments,
+)
 
 
 def generate_launch_description():

@@ -20,7 +20,7 @@ def pytest_configure(config):
 def pytest_runtest_setup(item):
     if item.get_closest_marker("needs_launch"):
         pytest.importorskip("rclpy")
-        from cedop_planner.ros.processes import can_launch
+        from cedop_planner.ros.launching.processes import can_launch
 
         if not can_launch():
             pytest.skip(
@@ -34,7 +34,7 @@ def ros(tmp_path):
     pytest.importorskip("rclpy")
     from support.ros import Probe
 
-    from cedop_planner.ros.processes import isolate
+    from cedop_planner.ros.launching.processes import isolate
 
     isolate(int(os.environ.get("CEDOP_TEST_DOMAIN_ID", 20 + os.getpid() % 40)))
     probe = Probe(tmp_path)

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 
 from cedop_planner.flight.errors import code_of
+from cedop_planner.flight.replanning.triggers import SHORT
 from cedop_planner.flight.request import Outcome
 from cedop_planner.flight.situation import Situation
 from cedop_planner.flight.status import Level, Status
-from cedop_planner.flight.triggers import SHORT
 from cedop_planner.model.plan import Plan
 
 Concern = tuple[Level, str]

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cedop_planner.flight.cursor import Cursor
-from cedop_planner.flight.navigation import Fix
 from cedop_planner.flight.request import Current
+from cedop_planner.flight.telemetry.navigation import Fix
+from cedop_planner.geometry.cursor import Cursor
 from cedop_planner.geometry.path import Path
 from cedop_planner.mission.cost import Charge
 from cedop_planner.model.wind import Wind, air_distances

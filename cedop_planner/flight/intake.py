@@ -5,20 +5,20 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from statistics import median
 
-from cedop_planner.flight import triggers
+from cedop_planner.flight.collection import Field
 from cedop_planner.flight.errors import check_flyable_wind
-from cedop_planner.flight.field import Field
-from cedop_planner.flight.jumps import JumpGuard, Sample
-from cedop_planner.flight.memory import Memory
-from cedop_planner.flight.navigation import Fix
-from cedop_planner.flight.settings import Settings
+from cedop_planner.flight.replanning import triggers
 from cedop_planner.flight.situation import Situation
 from cedop_planner.flight.status import Level
-from cedop_planner.flight.telemetry import Battery, ChargeReader, Odometry
+from cedop_planner.flight.storage.memory import Memory
+from cedop_planner.flight.telemetry.jumps import JumpGuard, Sample
+from cedop_planner.flight.telemetry.messages import Battery, ChargeReader, Odometry
+from cedop_planner.flight.telemetry.navigation import Fix
 from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.model.errors import CedopError, InputError
 from cedop_planner.model.problem import Sensor, check_airspace
 from cedop_planner.model.wind import Wind
+from cedop_planner.planning.settings import Settings
 
 # Across a gap in the odometry, a straight this near to the distance flown is what was flown.
 _STRAIGHT = 0.95

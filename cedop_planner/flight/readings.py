@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 from cedop_planner.flight.request import Current
-from cedop_planner.flight.settings import Position, Settings
 from cedop_planner.flight.situation import Situation
 from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.geometry.path import Pose
 from cedop_planner.model.problem import Sensor
 from cedop_planner.model.wind import Wind
+from cedop_planner.planning.settings import Position, Settings
 
 
 class Readings:

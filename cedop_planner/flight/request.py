@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from cedop_planner.flight.errors import ErrorCode, code_of
-from cedop_planner.flight.settings import Position, check_solver
 from cedop_planner.model import values
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Sensor, check_sensors
+from cedop_planner.planning.settings import Position, check_solver
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,19 +3,19 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from cedop_planner.flight.clock import Clock
-from cedop_planner.flight.energy import Budget, Gauge
+from cedop_planner.flight.collection import Field
 from cedop_planner.flight.errors import NoBudgetError, NoSensorsError, NotReadyError
-from cedop_planner.flight.field import Field
 from cedop_planner.flight.in_force import PlanInForce
-from cedop_planner.flight.navigation import Navigation
 from cedop_planner.flight.request import Request
-from cedop_planner.flight.settings import Position, Settings
-from cedop_planner.flight.smoothing import Smoothed
+from cedop_planner.flight.telemetry.clock import Clock
+from cedop_planner.flight.telemetry.gauge import Budget, Gauge
+from cedop_planner.flight.telemetry.navigation import Navigation
+from cedop_planner.flight.telemetry.smoothing import Smoothed
 from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.model.errors import CedopError
 from cedop_planner.model.problem import Sensor
 from cedop_planner.model.wind import Wind
+from cedop_planner.planning.settings import Position, Settings
 
 # Metres above z = 0 from which an aircraft is off the ground.
 _ALOFT = 2.0

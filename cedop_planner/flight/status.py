@@ -1,10 +1,15 @@
 """What the planner says of itself."""
 
+from enum import IntEnum
 from typing import NamedTuple
 
-from cedop_planner.autopilot.bridge.phases import Level
 
-__all__ = ["Level", "Status"]
+class Level(IntEnum):
+    """As in ROS diagnostics."""
+
+    OK = 0
+    WARN = 1
+    ERROR = 2
 
 
 class Status(NamedTuple):

@@ -3,17 +3,18 @@
 import time
 from collections.abc import Callable
 
-from cedop_planner.flight import diagnostics, triggers
+from cedop_planner.flight import diagnostics
 from cedop_planner.flight.errors import ErrorCode
 from cedop_planner.flight.in_force import PlanInForce
 from cedop_planner.flight.intake import Intake
-from cedop_planner.flight.job import Job, Solution
-from cedop_planner.flight.preparation import Preparation, prepare
 from cedop_planner.flight.readings import Readings
+from cedop_planner.flight.replanning import triggers
+from cedop_planner.flight.replanning.job import Job, Solution
+from cedop_planner.flight.replanning.preparation import Preparation, prepare
 from cedop_planner.flight.request import Current, Outcome, Request
-from cedop_planner.flight.settings import Settings
 from cedop_planner.flight.status import Level, Status
 from cedop_planner.model.plan import Plan
+from cedop_planner.planning.settings import Settings
 
 # An urgent replan waits for a solve that has no more than this many real seconds to go.
 _WORTH_WAITING = 1.0

@@ -11,7 +11,7 @@ from rclpy.executors import SingleThreadedExecutor
 from cedop_planner.model.errors import CedopError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Sensor
-from cedop_planner.ros.conversions import plan_from_message, point, sensor_messages
+from cedop_planner.ros.common.conversions import plan_from_message, point, sensor_messages
 
 __all__ = ["PlannerClient", "PlannerError"]
 

@@ -22,11 +22,11 @@ from cedop_planner.formats.atomic import check_writable
 from cedop_planner.formats.parameters import read_parameters
 from cedop_planner.model.errors import CedopError
 from cedop_planner.model.plan import Plan
-from cedop_planner.ros.bringup import bring_up, config_file
 from cedop_planner.ros.client import PlannerClient
-from cedop_planner.ros.conversions import plan_from_message
-from cedop_planner.ros.processes import Process, can_launch, isolate
-from cedop_planner.ros.qos import LATCHED, TELEMETRY
+from cedop_planner.ros.common.conversions import plan_from_message
+from cedop_planner.ros.common.qos import LATCHED, TELEMETRY
+from cedop_planner.ros.launching.bringup import bring_up, config_file
+from cedop_planner.ros.launching.processes import Process, can_launch, isolate
 from cedop_planner.sim.picture import write_mission_picture
 from cedop_planner.sim.record import FlightRecord
 

@@ -16,7 +16,7 @@ _NO_LIBRARY = "there is no module {module!r}: install the dependencies as docs/i
 
 
 def planner_node() -> None:
-    _run("planner_node")
+    _run("planner.node")
 
 
 def field_node() -> None:
@@ -28,7 +28,7 @@ def simulator_node() -> None:
 
 
 def px4_bridge() -> None:
-    _run("bridge_node")
+    _run("bridge.node")
 
 
 def _run(module: str) -> None:

@@ -10,10 +10,10 @@ from cedop_planner.formats.fields.read import Field, read_field, read_point
 from cedop_planner.formats.zones.read import read_airspace
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.model.errors import InputError
-from cedop_planner.ros.conversions import airspace_message, sensor_messages
-from cedop_planner.ros.parameters import Parameters, Spec
-from cedop_planner.ros.qos import LATCHED
-from cedop_planner.ros.spin import header, spin
+from cedop_planner.ros.common.conversions import airspace_message, sensor_messages
+from cedop_planner.ros.common.parameters import Parameters, Spec
+from cedop_planner.ros.common.qos import LATCHED
+from cedop_planner.ros.common.spin import header, spin
 
 SPECS = {
     "field": Spec("", "A sensor file, or `demo`."),

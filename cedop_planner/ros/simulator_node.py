@@ -14,15 +14,15 @@ from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
-from cedop_planner.flight import parameters
 from cedop_planner.model import values, vehicle
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.wind import Wind
-from cedop_planner.ros.bringup import SIMULATED
-from cedop_planner.ros.conversions import plan_from_message, point, quaternion
-from cedop_planner.ros.parameters import Parameters, Spec
-from cedop_planner.ros.qos import LATCHED
-from cedop_planner.ros.spin import header, spin, steady_timer
+from cedop_planner.planning import schema as parameters
+from cedop_planner.ros.common.conversions import plan_from_message, point, quaternion
+from cedop_planner.ros.common.parameters import Parameters, Spec
+from cedop_planner.ros.common.qos import LATCHED
+from cedop_planner.ros.common.spin import header, spin, steady_timer
+from cedop_planner.ros.launching.bringup import SIMULATED
 from cedop_planner.sim.model import Dynamics, FlightModel
 from cedop_planner.sim.simulator import Simulator
 

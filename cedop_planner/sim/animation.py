@@ -11,12 +11,12 @@ from matplotlib.markers import MarkerStyle
 from matplotlib.transforms import Affine2D
 from PIL import Image
 
-from cedop_planner.flight.settings import Settings
 from cedop_planner.formats.atomic import write_atomically
 from cedop_planner.formats.parameters import read_parameters
 from cedop_planner.model import fields
 from cedop_planner.pictures import palette
 from cedop_planner.pictures.figure import figure_bytes
+from cedop_planner.planning.settings import Settings
 from cedop_planner.sim import picture
 from cedop_planner.sim.closed_loop import STEP, ClosedLoop
 from cedop_planner.sim.record import FlightRecord

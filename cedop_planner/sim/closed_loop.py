@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cedop_planner.flight.field import Field
-from cedop_planner.flight.job import Job
+from cedop_planner.flight.collection import Field
+from cedop_planner.flight.replanning.job import Job
 from cedop_planner.flight.request import Outcome
-from cedop_planner.flight.settings import Settings
 from cedop_planner.flight.supervisor import Supervisor
-from cedop_planner.flight.telemetry import Battery, Odometry
+from cedop_planner.flight.telemetry.messages import Battery, Odometry
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Sensor
 from cedop_planner.model.wind import Wind
+from cedop_planner.planning.settings import Settings
 from cedop_planner.sim.model import Dynamics, FlightModel
 from cedop_planner.sim.record import FlightRecord
 from cedop_planner.sim.simulator import Simulator

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cedop_planner.flight.cursor import Cursor
+from cedop_planner.geometry.cursor import Cursor
 from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import HEADING, LENGTH, end_poses
 from cedop_planner.sim.model import Demand, FlightModel

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import cedop_planner
-from cedop_planner.flight.settings import Settings
 from cedop_planner.model.fields import LAYOUTS, generate
 from cedop_planner.model.problem import Sensor
 from cedop_planner.model.wind import Wind
+from cedop_planner.planning.settings import Settings
 from cedop_planner.sim.closed_loop import ClosedLoop, Noise
 
 _SIZE = 1200.0

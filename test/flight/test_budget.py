@@ -6,7 +6,7 @@ from support.supervised import BATTERY, SPEED, Rig, flying
 
 from cedop_planner.flight.errors import ErrorCode
 from cedop_planner.flight.status import Level
-from cedop_planner.flight.telemetry import Battery
+from cedop_planner.flight.telemetry.messages import Battery
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ import pytest
 from support.supervised import Rig, flying
 
 from cedop_planner import Plan, Sensor
-from cedop_planner.flight import triggers
-from cedop_planner.flight.telemetry import Odometry
+from cedop_planner.flight.replanning import triggers
+from cedop_planner.flight.telemetry.messages import Odometry
 
 ROW = [Sensor("far", 160, 9, 2, 10), Sensor("near", 80, -9, 1, 10), Sensor("wide", 100, 11, 1, 10)]
 

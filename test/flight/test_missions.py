@@ -3,8 +3,8 @@
 import pytest
 from support.supervised import GRID, Rig
 
-from cedop_planner.flight import triggers
 from cedop_planner.flight.errors import ErrorCode
+from cedop_planner.flight.replanning import triggers
 
 
 @pytest.fixture(params=["fixed_wing", "multicopter"])

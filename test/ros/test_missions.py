@@ -12,7 +12,7 @@ from sensor_msgs.msg import BatteryState
 from std_srvs.srv import Trigger
 from support.planner_node import Planner, scattered, sensor
 
-from cedop_planner.ros.conversions import plan_from_message
+from cedop_planner.ros.common.conversions import plan_from_message
 
 RESERVE = 0.2
 SPEED = 20

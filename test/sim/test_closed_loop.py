@@ -6,9 +6,9 @@ import pytest
 from support.supervised import BATTERY, GRID, Rig
 
 from cedop_planner import Airspace, Circle, Wind
-from cedop_planner.flight.settings import Settings
 from cedop_planner.formats.parameters import read_parameters
 from cedop_planner.model.fields import demo_sensors
+from cedop_planner.planning.settings import Settings
 from cedop_planner.sim.closed_loop import ClosedLoop
 from cedop_planner.sim.trials import disturbed, undisturbed, windy
 

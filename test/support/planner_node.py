@@ -10,7 +10,7 @@ from nav_msgs.msg import Odometry, Path
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Header
 
-from cedop_planner.ros.conversions import quaternion
+from cedop_planner.ros.common.conversions import quaternion
 
 NODE = "cedop_planner"
 SETTINGS = {"budget": 1500, "turn_radius": 20, "radius": 25, "goal": [500, 0], "iterations": 30}

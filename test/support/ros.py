@@ -10,8 +10,8 @@ from rcl_interfaces.srv import SetParametersAtomically
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 
-from cedop_planner.ros.processes import Process
-from cedop_planner.ros.qos import LATCHED, LOSSLESS
+from cedop_planner.ros.common.qos import LATCHED, LOSSLESS
+from cedop_planner.ros.launching.processes import Process
 
 PATIENCE = 90.0  # Seconds. Only a failing test waits this long.
 

@@ -4,9 +4,9 @@ import math
 
 from cedop_planner import Sensor
 from cedop_planner.flight.request import Request
-from cedop_planner.flight.settings import Settings
 from cedop_planner.flight.supervisor import Supervisor
-from cedop_planner.flight.telemetry import Battery, Odometry
+from cedop_planner.flight.telemetry.messages import Battery, Odometry
+from cedop_planner.planning.settings import Settings
 
 SPEED = 15.0
 #: A whole battery flies 5,000 m, and 4,000 m of that are above the reserve.

@@ -9,12 +9,13 @@ from dataclasses import dataclass, field
 from cedop_planner.autopilot.bridge import clearance, offboard
 from cedop_planner.autopilot.bridge.clearance import Offer
 from cedop_planner.autopilot.bridge.controls import Controls
-from cedop_planner.autopilot.bridge.phases import Level, Phase, Status
+from cedop_planner.autopilot.bridge.phases import Phase, Status
 from cedop_planner.autopilot.bridge.sortie import Sortie
 from cedop_planner.autopilot.errors import LinkError, RefusedError, RejectedError
 from cedop_planner.autopilot.link.connection import Link
 from cedop_planner.autopilot.link.state import Fix, Mode, VehicleState
 from cedop_planner.autopilot.link.transfer import PATIENCE, check_vehicle, store_mission
+from cedop_planner.flight.status import Level
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model.errors import CedopError, InputError

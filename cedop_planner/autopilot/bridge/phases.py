@@ -1,7 +1,9 @@
 """What the bridge is doing, and how it says so."""
 
-from enum import Enum, IntEnum
+from enum import Enum
 from typing import NamedTuple
+
+from cedop_planner.flight.status import Level
 
 
 class Phase(Enum):
@@ -18,14 +20,6 @@ class Phase(Enum):
     @property
     def in_control(self) -> bool:
         return self in (Phase.CLIMBING, Phase.FOLLOWING, Phase.LANDING)
-
-
-class Level(IntEnum):
-    """As in ROS diagnostics."""
-
-    OK = 0
-    WARN = 1
-    ERROR = 2
 
 
 class Status(NamedTuple):

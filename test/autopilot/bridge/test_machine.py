@@ -13,9 +13,10 @@ from support.px4.bench import FAST, HOME, ORIGIN, flown_reward, offer_for, wait_
 from cedop_planner import Sensor
 from cedop_planner.autopilot.bridge.clearance import clear_to_replace
 from cedop_planner.autopilot.bridge.machine import BridgeSettings
-from cedop_planner.autopilot.bridge.phases import Level, Phase
+from cedop_planner.autopilot.bridge.phases import Phase
 from cedop_planner.autopilot.errors import LinkError, RefusedError
 from cedop_planner.autopilot.link.state import Fix
+from cedop_planner.flight.status import Level
 from cedop_planner.geometry.airspace import Airspace, Circle
 from cedop_planner.mission.errors import MissionError
 from cedop_planner.mission.settings import MissionSettings

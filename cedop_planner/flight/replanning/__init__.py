@@ -1,0 +1,1 @@
+"""When to plan again, from where, and what to do when nothing fits."""

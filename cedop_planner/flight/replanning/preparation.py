@@ -1,0 +1,213 @@
+"""Turn the situation and a request into something to solve."""
+
+import math
+from dataclasses import dataclass, replace
+
+from cedop_planner.flight.collection import Field
+from cedop_planner.flight.errors import check_flyable_wind
+from cedop_planner.flight.replanning.departure import DELIVERY, Departure, departure
+from cedop_planner.flight.replanning.job import Task
+from cedop_planner.flight.request import Request
+from cedop_planner.flight.situation import Situation
+from cedop_planner.flight.telemetry.gauge import Budget
+from cedop_planner.geometry.path import Path
+from cedop_planner.model.check import check_flyable
+from cedop_planner.model.errors import InvalidPlanError
+from cedop_planner.model.plan import Plan
+from cedop_planner.model.problem import Problem, Sensor
+
+# Real seconds: the least that an urgent solve is given, and the most.
+_SHORTEST_SOLVE, _URGENT_SOLVE = 0.05, 1.0
+# A plan in force keeps its sensors through a replan while it has this share of the margin left.
+_MARGIN_KEPT = 0.6
+
+
+@dataclass(frozen=True, kw_only=True)
+class Preparation:
+    """A task, and what the planner needs to adopt its plan."""
+
+    task: Task
+    request: Request
+    field: Field
+    edition: int
+    time: float
+    spent: float
+    #: Real seconds that the solve is expected to take.
+    seconds: float
+    speed: float
+    lead_in: Path | None
+    #: The sensors that the aircraft collects during the solve.
+    on_lead_in: list[Sensor]
+
+    def joined(self, plan: Plan, situation: Situation) -> Plan:
+        """Extend a plan that came early back to where the aircraft is now."""
+        clock = situation.clock
+        flown = self.speed * (clock.time - self.time + DELIVERY * clock.rate)
+        if self.lead_in is None or self.lead_in.length - flown < 1.0:
+            return plan
+        ahead, problem = self.lead_in.slice(flown), plan.problem
+        problem = replace(
+            problem,
+            sensors=(*self.on_lead_in, *problem.sensors),
+            start=ahead.start[:2],
+            start_heading=ahead.start.heading,
+            budget=problem.budget + problem.air_distance(ahead),
+        )
+        try:
+            check_flyable(problem, ahead + plan.path)
+        except InvalidPlanError:
+            return plan
+        return replace(plan, problem=problem, path=ahead + plan.path)
+
+
+def prepare(
+    situation: Situation, asked: Request | None, urgent: bool, answering: float
+) -> Preparation:
+    """Prepare a request, or with None an automatic replan. Raises what stands in the way."""
+    settings, vehicle = situation.settings, situation.settings.vehicle
+    request = asked.checked() if asked else _standing(situation)
+    field = situation.own_field if asked else situation.field
+    if asked and request.sensors is not None:
+        field = Field(request.sensors, settings.radius)
+    if field is None:
+        raise situation.no_sensors()
+    if (budget := situation.budget(request if asked else None)) is None:
+        raise situation.no_budget()
+    if situation.awaits_airspace:
+        raise situation.no_airspace()
+    under_way = situation.aloft and not situation.before_climb
+    # An aircraft in the air needs a path, and has it from the last good wind and zones.
+    for topic in ("wind", "airspace") if asked or not under_way else ():
+        if refusal := situation.refused.get(topic):
+            raise refusal
+    check_flyable_wind(situation.wind, vehicle.airspeed)
+
+    options = _options(situation, request, answering)
+    seconds = options.time_limit or settings.time_limit
+    if urgent and situation.speed:
+        seconds = _time_to_spare(situation, request, budget, min(seconds, _URGENT_SOLVE))
+        options = replace(options, time_limit=options.time_limit and seconds)
+    start = departure(situation, request, seconds)
+    problem = _problem(situation, request, field, start, budget)
+    on_lead_in: list[Sensor] = []
+    if start.lead_in:
+        problem, on_lead_in = _after(start.lead_in, problem)
+    task = Task(
+        problem=problem,
+        settings=settings,
+        options=options,
+        held_back=_held_back(situation, budget),
+        initial=start.rest,
+        departed=situation.departed,
+        may_exceed=_may_exceed(situation, request if asked else Request(), budget),
+        may_give_up=under_way and not asked,
+    )
+    return Preparation(
+        task=task,
+        request=request,
+        field=field,
+        edition=situation.edition,
+        time=situation.clock.time,
+        spent=situation.spent,
+        seconds=seconds,
+        speed=situation.speed,
+        lead_in=start.lead_in,
+        on_lead_in=on_lead_in,
+    )
+
+
+def _standing(situation: Situation) -> Request:
+    """A request's start holds only until the aircraft's own is known."""
+    if situation.navigation.fix is None:
+        return situation.standing
+    return replace(situation.standing, start=None, start_heading=None)
+
+
+def _may_exceed(situation: Situation, asked: Request, budget: Budget) -> bool:
+    """An emergency is the aircraft's doing. A request that cannot be met is merely refused."""
+    typed_budget = asked.budget is not None and not budget.from_battery
+    if typed_budget or asked.start or asked.goal or situation.before_climb:
+        return False
+    return situation.aloft or budget.from_battery
+
+
+def _options(situation: Situation, request: Request, answering: float) -> Request:
+    settings = situation.settings
+    time_limit, iterations = request.time_limit, request.iterations
+    if not (time_limit or iterations):
+        iterations = settings.iterations or None
+        time_limit = None if iterations else settings.time_limit
+    return Request(
+        solver=request.solver or settings.solver,
+        time_limit=time_limit and max(time_limit - answering, time_limit / 2),
+        iterations=iterations or None,
+        seed=settings.seed if request.seed is None else request.seed,
+    )
+
+
+def _time_to_spare(situation: Situation, request: Request, budget: Budget, limit: float) -> float:
+    """Shorten a solve during which the aircraft would near a zone, or lose its way home."""
+    vehicle, goal = situation.settings.vehicle, situation.goal(request)
+    wind_ratio = situation.wind.speed / vehicle.airspeed if vehicle.airspeed else 0.0
+    turn_radius = vehicle.planning_turn_radius * (1 + wind_ratio) ** 2
+    speed = situation.speed * situation.clock.rate
+    while limit > _SHORTEST_SOLVE and speed:
+        # It needs room to turn once the solve is over.
+        start = departure(situation, request, limit + 2 * turn_radius / speed)
+        if not start.lead_in:
+            break
+        way_home = start.lead_in.length + math.pi * turn_radius + math.dist(start.position, goal)
+        fits = way_home / (1 - wind_ratio) <= budget.cautious
+        if fits and not situation.airspace.breach(start.lead_in):
+            break
+        limit = max(limit / 2, _SHORTEST_SOLVE)
+    return limit
+
+
+def _problem(
+    situation: Situation, request: Request, field: Field, start: Departure, budget: Budget
+) -> Problem:
+    settings, vehicle, goal = (
+        situation.settings,
+        situation.settings.vehicle,
+        situation.goal(request),
+    )
+    goal_heading = settings.goal_heading if request.goal_heading is None else request.goal_heading
+    if goal_heading is None and settings.mission and situation.departed and situation.in_force:
+        # Choosing the approach afresh would make the rest of the plan useless to start from.
+        earlier = situation.in_force.current.plan.problem
+        if (earlier.goal, earlier.airspace) == (goal, situation.airspace):
+            goal_heading = earlier.goal_heading
+    return Problem(
+        situation.uncollected(field),
+        start=start.position,
+        start_heading=start.heading,
+        goal=goal,
+        goal_heading=goal_heading,
+        budget=budget.cautious,
+        turn_radius=vehicle.planning_turn_radius,
+        tracking_margin=vehicle.tracking_margin,
+        airspeed=vehicle.airspeed or None,
+        wind=situation.wind,
+        airspace=situation.airspace,
+        origin=settings.origin,
+    )
+
+
+def _after(lead_in: Path, problem: Problem) -> tuple[Problem, list[Sensor]]:
+    """Return what is left of the problem once the lead-in is flown, and what that collects."""
+    passed = set(Plan(problem, lead_in).collected)
+    left = replace(
+        problem,
+        sensors=[sensor for sensor in problem.sensors if sensor.id not in passed],
+        budget=max(problem.budget - problem.air_distance(lead_in), 0.0),
+    )
+    return left, [sensor for sensor in problem.sensors if sensor.id in passed]
+
+
+def _held_back(situation: Situation, budget: Budget) -> float:
+    margin = situation.held_back(budget)
+    if not (situation.in_force and situation.navigation.flying):
+        return margin
+    slack = situation.slack(budget._replace(steady=budget.cautious))
+    return 0.99 * slack if _MARGIN_KEPT * margin < slack < margin else margin

@@ -1,0 +1,1 @@
+"""The state file, from which a killed planner resumes."""

@@ -1,0 +1,1 @@
+"""What the aircraft reports, and what can be believed of it."""

@@ -1,0 +1,106 @@
+"""How far the aircraft may still fly."""
+
+from collections import deque
+from statistics import fmean, median
+from typing import NamedTuple
+
+from cedop_planner.flight.telemetry.smoothing import Smoothed
+from cedop_planner.model.vehicle import Vehicle
+
+# Seconds of readings to smooth over, and the change of charge that is a step rather than noise.
+_WINDOW, _STEP = 10.0, 0.03
+# A shortfall under this share of a full budget is never acted on.
+_LEAST_NOISE = 0.005
+# The drain is measured over stretches of this share of the battery, and believed after so many.
+_STRETCH, _LEAST_STRETCHES = 0.04, 4
+_MOST_DRAIN = 1.5
+
+
+class Budget(NamedTuple):
+    """Metres through the air."""
+
+    #: The best estimate, for judging the plan in force.
+    steady: float
+    #: For making a plan: it believes a step at once, and otherwise errs low.
+    cautious: float
+    #: What it was when full, of which margins and thresholds are shares.
+    full: float
+    #: How far `steady` may wander with nothing changed.
+    noise: float
+    from_battery: bool
+
+    @classmethod
+    def of_distance(cls, metres: float, spent: float) -> "Budget":
+        left = max(metres - spent, 0.0)
+        return cls(left, left, metres, _LEAST_NOISE * metres, from_battery=False)
+
+
+class Drain:
+    """How much faster the battery falls than `battery.cruise_power_w` says. Never under 1."""
+
+    def __init__(self) -> None:
+        self.factor = 1.0
+        self._mark: tuple[float, float] | None = None
+        self._excesses: deque[float] = deque(maxlen=3 * _LEAST_STRETCHES)
+
+    def add(self, flown: float, level: float) -> None:
+        """Take the share of the battery that has been flown, and the charge plus that share."""
+        if not flown or self._mark is None:
+            self._mark = (flown, level)
+        if (stretch := flown - self._mark[0]) < _STRETCH:
+            return
+        # A sudden loss or gain says nothing of the rate.
+        if abs(fall := self._mark[1] - level) < _MOST_DRAIN / 2 * stretch:
+            self._excesses.append(fall / stretch)
+        self._mark = (flown, level)
+        if (count := len(self._excesses)) >= _LEAST_STRETCHES:
+            excess = min(median(self._excesses), fmean(self._excesses))
+            is_clear = excess * count * _STRETCH > 2 * _LEAST_NOISE
+            self.factor = min(1 + excess, _MOST_DRAIN) if is_clear else 1.0
+
+
+class Gauge:
+    """The battery's charge, which goes on falling with the distance flown between readings."""
+
+    def __init__(self) -> None:
+        # Charge plus what has been flown stays level, so smoothing it adds no lag.
+        self._level = Smoothed(_WINDOW, _STEP)
+        self.drain = Drain()
+
+    def __bool__(self) -> bool:
+        return bool(self._level)
+
+    @property
+    def read_at(self) -> float:
+        return self._level.time
+
+    def add(self, time: float, charge: float, spent: float, vehicle: Vehicle) -> None:
+        flown = _share(spent, vehicle)
+        self._level.add(time, charge + flown)
+        self.drain.add(flown, self._level.steady(time))
+
+    def charge(self, spent: float, vehicle: Vehicle) -> float:
+        return max(self._level.prompt - _share(spent, vehicle), 0.0)
+
+    def change_vehicle(self, spent: float, old: Vehicle, new: Vehicle) -> None:
+        if self and _share(1.0, old) != _share(1.0, new):
+            time, charge = self.read_at, self.charge(spent, old)
+            self._level.clear()
+            self.drain = Drain()
+            self.add(time, charge, spent, new)
+
+    def budget(self, time: float, spent: float, vehicle: Vehicle) -> Budget | None:
+        if not (self and vehicle.has_battery_model):
+            return None
+        level, flown, full = self._level, _share(spent, vehicle), vehicle.budget(1.0)
+        return Budget(
+            steady=vehicle.budget(level.steady(time) - flown) / self.drain.factor,
+            cautious=vehicle.budget(min(level.latest, level.prompt) - flown) / self.drain.factor,
+            full=full,
+            noise=max(_LEAST_NOISE * full, 4 * level.error * vehicle.full_range),
+            from_battery=True,
+        )
+
+
+def _share(spent: float, vehicle: Vehicle) -> float:
+    return spent / vehicle.full_range if vehicle.has_battery_model else 0.0

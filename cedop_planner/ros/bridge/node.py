@@ -1,0 +1,166 @@
+"""The node that flies the planner's plans on PX4, and publishes the aircraft's state."""
+
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from cedop_msgs.msg import FlightPlan
+from geometry_msgs.msg import TwistWithCovarianceStamped
+from nav_msgs.msg import Odometry
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+from rclpy.task import Future
+from sensor_msgs.msg import BatteryState, NavSatFix
+from std_msgs.msg import Bool
+from std_srvs.srv import Trigger
+
+from cedop_planner.autopilot.bridge.clearance import Offer
+from cedop_planner.autopilot.bridge.machine import Bridge, BridgeSettings
+from cedop_planner.autopilot.bridge.phases import Phase, Status
+from cedop_planner.autopilot.link.connection import DEFAULT_ADDRESS, Link
+from cedop_planner.autopilot.link.state import Motion, VehicleState
+from cedop_planner.flight.status import Level
+from cedop_planner.formats.gis.globe import checked_origin
+from cedop_planner.mission import settings as mission
+from cedop_planner.model.check import check_flyable
+from cedop_planner.model.errors import CedopError, InputError
+from cedop_planner.ros.bridge.messages import battery_message, odometry_message, wind_message
+from cedop_planner.ros.common.conversions import plan_from_message
+from cedop_planner.ros.common.diagnostics import Diagnostics
+from cedop_planner.ros.common.parameters import Parameters, Spec
+from cedop_planner.ros.common.qos import LATCHED
+from cedop_planner.ros.common.spin import header, spin, steady_timer
+
+_TELEMETRY_PERIOD = 0.05
+
+_SPECS = {
+    "address": Spec(DEFAULT_ADDRESS, "HOST:PORT to listen on over UDP, or a MAVSDK URL."),
+    "mode": Spec("mission", "mission uploads waypoints; offboard streams setpoints."),
+    "at_end": Spec("land", "What ends an offboard flight: land at the goal, or return."),
+    "auto_start": Spec(False, "Arm and fly the first plan without a call to start."),
+    "airframe": Spec("fixed_wing", "fixed_wing or multicopter."),
+    "frame_id": Spec("map", "The planner's frame."),
+    "child_frame_id": Spec("base_link", "The aircraft's frame."),
+    "origin": Spec([], "[latitude, longitude] of (0, 0). Empty takes the planner's, else home."),
+    **{
+        name: Spec(default, mission.PARAMETERS[name], mission.RANGES[name])
+        for name, default in mission.MissionSettings().to_parameters().items()
+    },
+}
+
+
+class BridgeNode(Node):
+    def __init__(self) -> None:
+        super().__init__("px4_bridge")
+        # The planner charges its budget by the same settings, so one side alone must not change.
+        fixed = {name: spec._replace(read_only=True) for name, spec in _SPECS.items()}
+        values = self._values = Parameters(self, fixed).values
+        settings = BridgeSettings(
+            **{name: values[name] for name in ("airframe", "mode", "at_end", "auto_start")},
+            mission=mission.MissionSettings.from_parameters(values),
+        )
+        if len(values["origin"]) not in (0, 2):
+            raise InputError(f"origin is {values['origin']}: give [latitude, longitude]")
+        origin = checked_origin(*values["origin"]) if values["origin"] else None
+        self._link = Link(values["address"])
+        self._bridge = Bridge(self._link, settings, origin)
+        self._published = VehicleState()
+        self._on_path: bool | None = None
+        self._logged: Status | None = None
+        self._refusal = ""
+
+        self._odom = self.create_publisher(Odometry, "odom", 10)
+        self._battery = self.create_publisher(BatteryState, "battery_state", 10)
+        self._wind = self.create_publisher(TwistWithCovarianceStamped, "wind", LATCHED)
+        self._on_path_topic = self.create_publisher(Bool, "on_path", LATCHED)
+        self.create_subscription(FlightPlan, "flight_plan", self._on_plan, LATCHED)
+        self.create_subscription(NavSatFix, "origin", self._on_origin, LATCHED)
+        self._serve("start", self._bridge.start)
+        self._serve("hold", self._bridge.hold)
+        self._serve("return", self._bridge.return_home)
+        steady_timer(self, _TELEMETRY_PERIOD, self._publish_telemetry)
+        Diagnostics(self, self._report)
+
+    def destroy_node(self) -> None:
+        self._bridge.close()
+        self._link.close()
+        super().destroy_node()
+
+    def _serve(self, name: str, action: Callable[[], str]) -> None:
+        """Each call gets a thread, so that neither telemetry nor `hold` waits for an upload."""
+
+        def work(done: Future) -> None:
+            answer = (False, "the bridge failed: see its log")
+            try:
+                answer = (True, action())
+            except CedopError as error:
+                answer = (False, str(error))
+            finally:
+                done.set_result(answer)
+
+        async def serve(_: Any, response: Trigger.Response) -> Trigger.Response:
+            done = Future()
+            threading.Thread(target=work, args=(done,), daemon=True).start()
+            response.success, response.message = await done
+            return response
+
+        self.create_service(Trigger, name, serve, callback_group=ReentrantCallbackGroup())
+
+    def _on_plan(self, message: FlightPlan) -> None:
+        try:
+            if (frame := message.header.frame_id) not in ("", self._values["frame_id"]):
+                raise InputError(f"it is in the frame {frame!r}: set frame_id to match")
+            plan = plan_from_message(message)
+            check_flyable(plan.problem, plan.path)
+        except CedopError as error:
+            self._refusal = f"the flight plan was refused: {error}"
+            return
+        self._refusal = ""
+        self._bridge.offer(Offer(plan, message.altitude, message.set_aside))
+
+    def _on_origin(self, message: NavSatFix) -> None:
+        with suppress(InputError):
+            self._bridge.origin = checked_origin(message.latitude, message.longitude)
+
+    def _publish_telemetry(self) -> None:
+        """Only what is new, so that a lost link shows as silence."""
+        state, last, origin = self._link.telemetry.state, self._published, self._bridge.origin
+        self._published, stamped = state, header(self, self._values["frame_id"])
+        if state.battery and state.battery is not last.battery:
+            self._battery.publish(battery_message(state.battery, stamped))
+        if state.fix and origin:
+            motion = Motion.of(state.fix, origin)
+            if state.fix is not last.fix:
+                body = self._values["child_frame_id"]
+                self._odom.publish(odometry_message(state, motion, stamped, body))
+            if state.wind_ned and state.wind_ned is not last.wind_ned:
+                self._wind.publish(wind_message(state.wind_ned, motion.turn, stamped))
+        on_path = self._bridge.controls.phase is Phase.FOLLOWING
+        if on_path != self._on_path:
+            self._on_path = on_path
+            self._on_path_topic.publish(Bool(data=on_path))
+
+    def _report(self) -> tuple[int, str, dict[str, str]]:
+        status = Status(Level.ERROR, self._refusal) if self._refusal else self._bridge.status()
+        if status != self._logged:
+            self._logged = status
+            # rclpy ties a severity to the line that logs it.
+            if status.level is Level.OK:
+                self.get_logger().info(status.message)
+            elif status.level is Level.WARN:
+                self.get_logger().warning(status.message)
+            else:
+                self.get_logger().error(status.message)
+        state = self._link.telemetry.state
+        values = {
+            "phase": self._bridge.controls.phase.name.lower(),
+            "connected": state.connected,
+            "armed": state.armed,
+            "px4_mode": state.mode,
+        }
+        return *status, {key: str(value).lower() for key, value in values.items()}
+
+
+def main() -> None:
+    spin(BridgeNode)

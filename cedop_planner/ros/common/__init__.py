@@ -1,0 +1,1 @@
+"""What every node uses: conversions, frames, parameters and spinning."""

@@ -1,0 +1,1 @@
+"""What the launch files, the demo and the tests need to start the nodes."""

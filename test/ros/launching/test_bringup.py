@@ -1,0 +1,126 @@
+"""The launch file, the setups that it starts, and the field node."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+from cedop_msgs.msg import FlightPlan, SensorArray
+from nav_msgs.msg import Odometry
+from rcl_interfaces.srv import GetParameters
+
+from cedop_planner import InputError
+from cedop_planner.formats.parameters import read_parameters
+from cedop_planner.model import fields
+from cedop_planner.planning.settings import Settings
+from cedop_planner.ros import simulator_node
+from cedop_planner.ros.launching.bringup import bring_up, config_file
+from cedop_planner.ros.planner import node as planner_node
+
+
+@pytest.fixture
+def site(tmp_path):
+    """Launch arguments for a field in degrees, with a zone between the start and a sensor."""
+    field, zones = tmp_path / "my site.csv", tmp_path / "zones.geojson"
+    field.write_text("Name,Latitude,Longitude,radius\nnorth,47.004,8.5,\nover,47.002,8.503,0\n")
+    ring = [[8.4995, 47.0015], [8.5005, 47.0015], [8.5005, 47.002], [8.4995, 47.002]]
+    zones.write_text(json.dumps({"type": "Polygon", "coordinates": [[*ring, ring[0]]]}))
+    return {"field": str(field), "keep_out": str(zones), "start": "47,8.5", "budget": "3000"}
+
+
+def check_site_plan(plan):
+    assert (plan.origin_latitude, plan.origin_longitude) == (47, 8.5)
+    assert sorted(plan.collected_ids) == ["north", "over"]
+    assert [sensor.radius for sensor in plan.sensors] == pytest.approx([30, 0], abs=1e-6)
+    assert len(plan.airspace.zones) == 1
+
+
+def planner_parameters(**arguments):
+    file, *overrides = bring_up(arguments).nodes[0].parameters
+    return read_parameters(file) | {k: v for values in overrides for k, v in values.items()}
+
+
+@pytest.mark.parametrize("name", ["fixed_wing", "multicopter", "demo"])
+def test_a_shipped_file_is_valid_and_sets_a_tracking_margin(name):
+    parameters = read_parameters(config_file(f"{name}.yaml"))
+    assert parameters.keys() <= planner_node.SPECS.keys() | simulator_node.SPECS.keys()
+    vehicle = Settings.from_parameters(parameters).vehicle
+    assert (
+        vehicle.tracking_margin > 0 and vehicle.has_battery_model and vehicle.planning_turn_radius
+    )
+
+
+def test_arguments_override_the_file_which_overrides_the_field(tmp_path):
+    file = tmp_path / "mine.yaml"
+    file.write_text("cedop_planner:\n  ros__parameters: {budget: 700, goal: [1, 2], airspeed: 9}")
+    assert planner_parameters(field="demo")["budget"] == fields.DEMO_BUDGET
+    mine = planner_parameters(field="demo", params_file=str(file))
+    assert (mine["budget"], mine["goal"], tuple(mine["start"])) == (700, [1, 2], fields.DEMO_START)
+    given = planner_parameters(field="demo", params_file=str(file), budget="80", goal="-3, 4")
+    assert (given["budget"], given["goal"]) == (80, [-3, 4])
+    simulator = bring_up({"params_file": str(file), "sim": "true", "sim_speed": "5"}).nodes[1]
+    assert simulator.parameters[1]["airspeed"] == 9
+    assert simulator.parameters[-1] == {"use_sim_time": True}
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("field", "absent.csv"),
+        ("keep_out", "absent.kml"),
+        ("params_file", "absent.yaml"),
+        ("budget", "lots"),
+        ("start", "1"),
+        ("origin", "100,0"),
+        ("wind", "5"),
+        ("sim", "perhaps"),
+    ],
+)
+def test_a_bad_argument_is_named_before_anything_starts(name, value):
+    with pytest.raises(InputError, match=f"{name}|{value}"):
+        bring_up({name: value})
+
+
+def test_a_geographic_field_is_planned_around_its_zones(ros, site):
+    plans, published = ros.listen(FlightPlan, "flight_plan"), ros.listen(SensorArray, "sensors")
+    for node in bring_up(site).nodes:
+        ros.start(node.executable, *node.parameters, {"iterations": 30})
+    check_site_plan(ros.wait_until(plans.copy)[0])
+
+    for node in ("cedop_planner", "cedop_field"):
+        assert "origin cannot change" in ros.set_parameters(node, {"origin": "[47, 8.6]"}).reason
+    refused = ros.set_parameters("cedop_field", {"field": "absent.csv"})
+    assert not refused.successful and "absent.csv" in refused.reason
+    assert ros.set_parameters("cedop_field", {"field": "demo", "keep_out": ""}).successful
+    ros.wait_until(lambda: len(published[-1].sensors) == len(fields.demo_sensors()))
+
+
+def test_without_cedop_msgs_the_error_gives_the_colcon_command():
+    code = (
+        "import sys; sys.path[:] = [p for p in sys.path if not __import__('os').path.isfile("
+        "p + '/cedop_msgs/__init__.py')]\n"
+        "from cedop_planner.ros.executables import planner_node; planner_node()"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=90)
+    assert done.returncode == 1
+    assert "colcon build --base-paths" in done.stderr and "Traceback" not in done.stderr
+
+
+@pytest.mark.needs_launch
+def test_the_launch_file_plans_and_flies_a_field_and_stops_cleanly(ros, site):
+    plans, odometry = ros.listen(FlightPlan, "flight_plan"), ros.listen(Odometry, "odom", 10)
+    launch = ros.launch("plan.launch.py", sim="true", sim_speed=5, **site)
+    check_site_plan(ros.wait_until(plans.copy)[0])
+    ros.wait_until(lambda: odometry and odometry[-1].pose.pose.position.z > 0)
+    assert launch.interrupt() == 0
+    assert launch.output.count("process has finished cleanly") == 3
+
+
+@pytest.mark.needs_launch
+def test_without_a_field_the_launch_file_says_how_to_supply_one(ros, tmp_path):
+    file = tmp_path / "mine.yaml"
+    sections = ("/**", "/**/cedop_planner")
+    file.write_text("".join(f"{name}:\n  ros__parameters: {{budget: 7}}\n" for name in sections))
+    ros.wait_for_log(ros.launch("plan.launch.py", params_file=file, budget=80), "field:=demo")
+    answer = ros.call(GetParameters, "cedop_planner/get_parameters", names=["budget"])
+    assert answer.values[0].double_value == 80

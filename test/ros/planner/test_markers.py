@@ -1,0 +1,84 @@
+import math
+
+import pytest
+import yaml
+from rclpy.serialization import serialize_message
+from std_msgs.msg import Header
+from visualization_msgs.msg import Marker
+
+from cedop_planner import Airspace, Circle, Path, Plan, Polygon, Pose, Problem, Sensor, Wind
+from cedop_planner.ros.launching.bringup import config_file
+from cedop_planner.ros.launching.rviz import write_configuration
+from cedop_planner.ros.planner.markers import MAX_DISCS, Drawing, Scene
+
+SENSORS = [Sensor("low", 20, 0, 1, 10), Sensor("high", 60, 0, 9, 15), Sensor("done", 0, 90, 4, 10)]
+HEADER = Header(frame_id="map")
+
+
+def scene(sensors=SENSORS, budget=150, **changes):
+    problem = Problem(sensors, start=(0, 0), goal=(100, 0), budget=budget, turn_radius=5)
+    plan = Plan(problem, Path([(0, 0, 0, 100, 0)]))
+    return Scene(sensors, {"done"}, plan, (0, 0), (100, 0), 50, Airspace(), Wind())._replace(
+        **changes
+    )
+
+
+def drawn(scene, ns):
+    return [marker for marker in Drawing(scene, HEADER).field().markers if marker.ns == ns]
+
+
+def test_discs_have_their_radius_and_a_colour_for_their_reward():
+    low, high = drawn(scene(), "sensors")
+    (done,) = drawn(scene(), "collected")
+    assert (low.scale.x, high.scale.x, done.pose.position.y) == (20, 30, 90)
+    assert len({(m.color.r, m.color.g, m.color.b) for m in (low, high, done)}) == 3
+    assert [label.text for label in drawn(scene(), "labels")] == ["low (1)", "high (9)", "done (4)"]
+
+
+def test_zones_and_wind_are_drawn():
+    holed = Polygon([(0, 20), (50, 20), (50, 70)], [[(30, 30), (45, 30), (45, 40)]])
+    windy = scene(airspace=Airspace([holed], [Circle(0, 0, 500)]), wind=Wind.from_direction(4, 270))
+    assert [len(ring.points) for ring in drawn(windy, "keep_out")] == [4, 4]
+    (fence,) = drawn(windy, "fences")
+    assert [math.hypot(p.x, p.y) for p in fence.points] == pytest.approx([500] * len(fence.points))
+    arrow, text = drawn(windy, "wind")
+    assert abs(arrow.pose.orientation.w) == pytest.approx(1)
+    assert text.text == "wind 4.0 m/s from 270 deg"
+
+
+def test_the_totals_tell_of_a_plan_that_is_over_budget():
+    assert "reward 10, 100 of 150 m" in drawn(scene(), "totals")[0].text
+    assert "OVER BUDGET" in drawn(scene(budget=50), "totals")[0].text
+
+
+@pytest.mark.parametrize("count", [0, 1, 5, MAX_DISCS + 1])
+def test_an_array_replaces_the_last_and_is_one_that_rviz_accepts(count):
+    sensors = [Sensor(f"s{n}", n, 2 * n, n % 3, n % 2) for n in range(count)]
+    drawing = Drawing(scene(sensors), HEADER)
+    field, flight = drawing.field(), drawing.flight(Pose(1, 2, 3), [(0, 0, 50)], HEADER)
+    assert field.markers[0].action == Marker.DELETEALL
+    shown = [marker for marker in field.markers if marker.ns == "sensors"]
+    assert sum(len(marker.points) or 1 for marker in shown) == count
+    for array in (field, flight):
+        assert serialize_message(array)
+        assert len({(marker.ns, marker.id) for marker in array.markers}) == len(array.markers) < 50
+        for marker in array.markers:
+            assert marker.header.frame_id == "map"
+            assert marker.action != Marker.ADD or (marker.color.a > 0 and marker.scale.x > 0)
+
+
+def test_rviz_opened_late_gets_every_topic_in_its_own_namespace():
+    manager = yaml.safe_load(config_file("cedop.rviz").read_text())["Visualization Manager"]
+    topics = [display["Topic"] for display in manager["Displays"] if "Topic" in display]
+    assert {topic["Value"] for topic in topics} == {"path", "markers", "flight_markers"}
+    assert {topic["Durability Policy"] for topic in topics} == {"Transient Local"}
+    tools = {tool["Topic"]["Value"] for tool in manager["Tools"] if "Topic" in tool}
+    assert tools == {"clicked_point", "goal_pose"}
+
+
+def test_rviz_opens_on_the_field(tmp_path):
+    write_configuration(tmp_path / "a.rviz", "site", [(1000, 0), (3000, 500)])
+    manager = yaml.safe_load((tmp_path / "a.rviz").read_text())["Visualization Manager"]
+    view = manager["Views"]["Current"]
+    assert (view["X"], view["Y"], manager["Global Options"]["Fixed Frame"]) == (2000, 250, "site")
+    assert 400 < 2000 * view["Scale"] < 900
