@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from cedop_planner.cli import output_options, summary, terminal
-from cedop_planner.cli.painter import painter_for
+from cedop_planner.cli.picture_process import painter_for
 from cedop_planner.cli.problem_options import (
     Request,
     add_problem_options,

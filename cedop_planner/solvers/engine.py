@@ -15,15 +15,15 @@ from cedop_planner.model.values import rounded_up
 from cedop_planner.solvers.clock import Clock
 from cedop_planner.solvers.core.tour import Flight
 from cedop_planner.solvers.direct import check_ends, direct_tour
-from cedop_planner.solvers.duty import Duty
-from cedop_planner.solvers.hybrid import run_hybrid
+from cedop_planner.solvers.hybrid.rounds import run_hybrid
 from cedop_planner.solvers.options import Options
 from cedop_planner.solvers.reach import beyond_budget, without_distant_zones
+from cedop_planner.solvers.required import Duty
 from cedop_planner.solvers.resume import Remains
 from cedop_planner.solvers.scene import Scene
-from cedop_planner.solvers.som import run_som
-from cedop_planner.solvers.team import Team
-from cedop_planner.solvers.vns import run_vns
+from cedop_planner.solvers.som.epochs import run_som
+from cedop_planner.solvers.threads import Team
+from cedop_planner.solvers.vns.search import run_vns
 from cedop_planner.solvers.worker import Worker
 
 # The seconds that the final check takes: for any plan, and for each sensor.

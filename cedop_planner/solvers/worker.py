@@ -11,8 +11,8 @@ import numpy as np
 
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.solvers.clock import ITERATION_WORK, Clock
-from cedop_planner.solvers.core.dice import Dice
 from cedop_planner.solvers.core.polish import Polish, drop_poorest, polish_round
+from cedop_planner.solvers.core.random_stream import Dice
 from cedop_planner.solvers.core.tour import Flight, Tour
 from cedop_planner.solvers.scene import Scene
 

@@ -17,8 +17,8 @@ from cedop_planner.geometry.dubins_lengths import (
 from cedop_planner.jit.compiler import kernel, step
 from cedop_planner.jit.struct import Doubles, DoubleTable, Integers, IntegerTable, Struct
 from cedop_planner.solvers.core.air import rough_price
-from cedop_planner.solvers.core.dice import Dice, spread
 from cedop_planner.solvers.core.legs import Sky, fly_blind, is_clear, leg_cost
+from cedop_planner.solvers.core.random_stream import Dice, spread
 
 #: The states tried for each waypoint in a round. The first is the one it has.
 CHOICES = 8

@@ -4,7 +4,7 @@ import numpy as np
 
 from cedop_planner.jit.compiler import kernel, step
 from cedop_planner.jit.struct import Integers, Struct
-from cedop_planner.solvers.core.dice import allowance, below, uniform
+from cedop_planner.solvers.core.random_stream import allowance, below, uniform
 from cedop_planner.solvers.core.tour import SAME_WEIGHT
 from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, GOAL, START, distance, neighbours
 from cedop_planner.solvers.sampled.refill import (

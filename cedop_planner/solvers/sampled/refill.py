@@ -6,7 +6,7 @@ import numpy as np
 
 from cedop_planner.jit.compiler import kernel, step, view
 from cedop_planner.jit.struct import Doubles, Integers, Struct
-from cedop_planner.solvers.core.dice import Dice, below, uniform
+from cedop_planner.solvers.core.random_stream import Dice, below, uniform
 from cedop_planner.solvers.sampled.nodes import GOAL, START, neighbours
 from cedop_planner.solvers.sampled.route import (
     AFTER,

@@ -5,8 +5,8 @@ import math
 from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.solvers.core.tour import Tour
+from cedop_planner.solvers.sampled.best_tours import Harvest
 from cedop_planner.solvers.sampled.graph import Graph
-from cedop_planner.solvers.sampled.harvest import Harvest
 from cedop_planner.solvers.sampled.rebuild import Rebuild, rebuild
 from cedop_planner.solvers.sampled.refill import Pool
 from cedop_planner.solvers.sampled.samples import passing_samples

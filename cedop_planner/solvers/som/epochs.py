@@ -12,7 +12,7 @@ from cedop_planner.solvers.core.legs import Sky
 from cedop_planner.solvers.core.polish import CHOICES
 from cedop_planner.solvers.core.tour import Flight, states_of
 from cedop_planner.solvers.core.walls import Walls
-from cedop_planner.solvers.som_network import Network, present, settle
+from cedop_planner.solvers.som.network import Network, present, settle
 from cedop_planner.solvers.worker import Search, Worker
 
 FIRST_GAIN = 10.0  # G

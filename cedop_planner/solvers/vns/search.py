@@ -7,7 +7,7 @@ from cedop_planner.solvers.sampled.graph import Graph, Order, sensor_table
 from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, GOAL, START
 from cedop_planner.solvers.sampled.route import ADDED
 from cedop_planner.solvers.sampled.samples import rim_samples
-from cedop_planner.solvers.vns_moves import local_search
+from cedop_planner.solvers.vns.moves import local_search
 from cedop_planner.solvers.worker import Search, Worker
 
 NEIGHBOURHOODS = 2  # l_max

@@ -18,7 +18,10 @@ from cedop_planner.geometry.dubins import (
 from cedop_planner.geometry.segments import LENGTH
 from cedop_planner.jit.compiler import kernel, step
 from cedop_planner.jit.struct import DoubleTable, Struct
-from cedop_planner.solvers.anchors.window import (
+from cedop_planner.solvers.core.discs import BLOCK
+from cedop_planner.solvers.core.random_stream import Dice, allowance, below, spread, uniform
+from cedop_planner.solvers.core.tour import SAME_WEIGHT
+from cedop_planner.solvers.hybrid.anchor_window import (
     Window,
     accept_trial,
     leg_of,
@@ -26,9 +29,6 @@ from cedop_planner.solvers.anchors.window import (
     trial_is_clear,
     trial_weight,
 )
-from cedop_planner.solvers.core.dice import Dice, allowance, below, spread, uniform
-from cedop_planner.solvers.core.discs import BLOCK
-from cedop_planner.solvers.core.tour import SAME_WEIGHT
 
 NUDGE, STRETCH, SHIFT, SLIDE, SPLIT, REACH, REMOVE, REVERSE = range(8)
 _MOVE_SHARES = np.array([30, 12, 6, 3, 6, 22, 14, 5])

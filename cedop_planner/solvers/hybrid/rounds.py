@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cedop_planner.geometry.path import Path
-from cedop_planner.solvers.anchors.search import AnchorSearch
 from cedop_planner.solvers.core.tour import Tour
+from cedop_planner.solvers.hybrid.anchor_search import AnchorSearch
 from cedop_planner.solvers.sampled.graph import merged_sensors
 from cedop_planner.solvers.sampled.search import SampledSearch
-from cedop_planner.solvers.som import first_plan, sketch
-from cedop_planner.solvers.team import Team
+from cedop_planner.solvers.som.epochs import first_plan, sketch
+from cedop_planner.solvers.threads import Team
 from cedop_planner.solvers.worker import Search, Worker
 
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from cedop_planner.geometry.segments import Floats
-from cedop_planner.solvers.anchors.moves import Annealer, anneal
-from cedop_planner.solvers.anchors.window import Window
 from cedop_planner.solvers.core.discs import Discs
 from cedop_planner.solvers.core.tour import Tour
+from cedop_planner.solvers.hybrid.anchor_moves import Annealer, anneal
+from cedop_planner.solvers.hybrid.anchor_window import Window
 from cedop_planner.solvers.worker import BATCH_WORK, Search, Worker
 
 # A tour is annealed whole up to this many anchors and discs, and otherwise in windows.

@@ -1,7 +1,7 @@
 import pytest
 from support.files import sky_plan
 
-from cedop_planner.cli import painter
+from cedop_planner.cli import picture_process as painter
 from cedop_planner.formats import SavedPlan
 from cedop_planner.formats.plans.write import picture_bytes
 

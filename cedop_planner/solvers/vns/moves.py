@@ -1,7 +1,7 @@
 """The local search of the variable neighbourhood search: random one-point moves and exchanges."""
 
 from cedop_planner.jit.compiler import kernel, step
-from cedop_planner.solvers.core.dice import Dice, below
+from cedop_planner.solvers.core.random_stream import Dice, below
 from cedop_planner.solvers.core.tour import SAME_WEIGHT
 from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, START
 from cedop_planner.solvers.sampled.route import (

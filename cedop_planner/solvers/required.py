@@ -8,7 +8,7 @@ import numpy as np
 from cedop_planner.model.errors import RequiredSensorsError
 from cedop_planner.model.values import rounded_up
 from cedop_planner.solvers.clock import Clock
-from cedop_planner.solvers.hybrid import Hybrid
+from cedop_planner.solvers.hybrid.rounds import Hybrid
 from cedop_planner.solvers.scene import Scene
 from cedop_planner.solvers.worker import Search, Worker
 

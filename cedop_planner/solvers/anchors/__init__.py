@@ -1,1 +1,0 @@
-"""Search over a few continuous anchors, rewarded for every disc that their path crosses."""

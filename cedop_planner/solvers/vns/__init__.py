@@ -1,0 +1,1 @@
+"""The variable neighbourhood search that the paper compares with."""
