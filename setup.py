@@ -33,11 +33,13 @@ setup(
         "rich",
         "scipy",
         "shapely>=2",
+        "transforms3d",
     ],
     extras_require={
-        "px4": ["mavsdk>=4,<5"],
+        "px4": ["mavsdk>=4,<5", "pyulog"],
         "test": [
             "hypothesis",
+            "import-linter>=2.5",
             "mypy",
             "ompl",
             "playwright",

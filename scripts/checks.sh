@@ -18,6 +18,7 @@ done
 status=0
 ruff check . || status=1
 ruff format --check . || status=1
+lint-imports --no-cache || status=1
 mypy || status=1
 pytest "${waiting[@]/#/--ignore=}" || status=1
 for lane in "${!waiting[@]}"; do

@@ -14,7 +14,7 @@ _NO_RADIUS = 1e-6
 _GRAZE = 1.005
 
 
-class Field:
+class ActiveField:
     """Sensors as they were given, and with the default radius for those that have none."""
 
     def __init__(self, given: Iterable[Sensor], radius: float) -> None:
@@ -30,7 +30,7 @@ class Field:
         radii = np.array([sensor.radius for sensor in self.sensors], float)
         self._radii = np.where(radii < _NO_RADIUS, _OVERHEAD, _GRAZE * radii)
 
-    def same_as(self, other: "Field | None") -> bool:
+    def same_as(self, other: "ActiveField | None") -> bool:
         """The order of the sensors does not matter."""
         return other is not None and self.by_id == other.by_id
 

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from statistics import median
 
-from cedop_planner.flight.collection import Field
+from cedop_planner.flight.collection import ActiveField
 from cedop_planner.flight.errors import check_flyable_wind
 from cedop_planner.flight.replanning import triggers
 from cedop_planner.flight.situation import Situation
 from cedop_planner.flight.status import Level
 from cedop_planner.flight.storage.memory import Memory
 from cedop_planner.flight.telemetry.jumps import JumpGuard, Sample
-from cedop_planner.flight.telemetry.messages import Battery, ChargeReader, Odometry
+from cedop_planner.flight.telemetry.messages import BatteryReading, ChargeReader, Odometry
 from cedop_planner.flight.telemetry.navigation import Fix
 from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.model.errors import CedopError, InputError
@@ -76,7 +76,7 @@ class Intake:
     def set_sensors(self, sensors: Iterable[Sensor]) -> None:
         situation = self._situation
         try:
-            field = Field(sensors, situation.settings.radius)
+            field = ActiveField(sensors, situation.settings.radius)
         except InputError as error:
             return self.refuse("sensors", error)
         situation.refused.pop("sensors", None)
@@ -89,7 +89,7 @@ class Intake:
     def add_sensor(self, x: float, y: float) -> None:
         """Add a sensor with the field's middle reward and radius."""
         situation, radius = self._situation, self._situation.settings.radius
-        field = situation.field or Field((), radius)
+        field = situation.field or ActiveField((), radius)
         others = field.sensors
         try:
             sensor = Sensor(
@@ -99,7 +99,7 @@ class Intake:
                 reward=median(other.reward for other in others) if others else 1.0,
                 radius=median(other.radius for other in others) if others else 0.0,
             )
-            situation.own_field = Field((*field.given, sensor), radius)
+            situation.own_field = ActiveField((*field.given, sensor), radius)
         except InputError as error:
             return self._log(Level.WARN, f"cannot add a sensor there: {error}")
         situation.standing_field = None
@@ -128,7 +128,7 @@ class Intake:
         for smoothed, speed in zip(situation.measured_wind, (east, north), strict=True):
             smoothed.add(when, speed)
 
-    def set_battery(self, battery: Battery, now: float) -> None:
+    def set_battery(self, battery: BatteryReading, now: float) -> None:
         situation, when = self._situation, self._time_of(battery.stamp, now)
         if when is None:
             situation.unusable["battery_state"] = _OLD_STAMP

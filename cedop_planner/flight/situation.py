@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from cedop_planner.flight.collection import Field
+from cedop_planner.flight.collection import ActiveField
 from cedop_planner.flight.errors import NoBudgetError, NoSensorsError, NotReadyError
 from cedop_planner.flight.in_force import PlanInForce
 from cedop_planner.flight.request import Request
-from cedop_planner.flight.telemetry.clock import Clock
+from cedop_planner.flight.telemetry.clock import SteadyClock
 from cedop_planner.flight.telemetry.gauge import Budget, Gauge
 from cedop_planner.flight.telemetry.navigation import Navigation
 from cedop_planner.flight.telemetry.smoothing import Smoothed
@@ -26,21 +26,21 @@ _WIND_WINDOW, _WIND_STEP = 5.0, 2.0
 class Situation:
     def __init__(self, settings: Settings, frame: str, wall: Callable[[], float] | None) -> None:
         self.settings, self.frame = settings, frame
-        self.clock = Clock(wall)
+        self.clock = SteadyClock(wall)
         self.navigation = Navigation()
         self.gauge = Gauge()
         self.measured_wind = Smoothed(_WIND_WINDOW, _WIND_STEP), Smoothed(_WIND_WINDOW, _WIND_STEP)
         #: None until a message has given them.
         self.zones: Airspace | None = None
         #: The field of the last message, and that field with the sensors added by hand.
-        self.heard_field: Field | None = None
-        self.own_field: Field | None = None
+        self.heard_field: ActiveField | None = None
+        self.own_field: ActiveField | None = None
         #: The reward of each collected id, in the order of collection.
         self.collected: dict[str, float] = {}
         self.in_force: PlanInForce | None = None
         #: The overrides of the request that made the plan. Automatic replans keep to them.
         self.standing = Request()
-        self.standing_field: Field | None = None
+        self.standing_field: ActiveField | None = None
         #: What had been flown when the `budget` parameter, and the standing budget, were given.
         self.budget_from = self.standing_from = 0.0
         #: Where the aircraft stood before it flew.
@@ -61,21 +61,21 @@ class Situation:
 
     def apply_radius(self) -> None:
         self.heard_field, self.own_field, self.standing_field = (
-            field and Field(field.given, self.settings.radius)
+            field and ActiveField(field.given, self.settings.radius)
             for field in (self.heard_field, self.own_field, self.standing_field)
         )
 
-    def stand_by(self, request: Request, field: Field | None, spent: float) -> None:
+    def stand_by(self, request: Request, field: ActiveField | None, spent: float) -> None:
         """Keep to a request's overrides until the next request, or a change to what they hide."""
         self.standing = replace(request, sensors=None, time_limit=None, iterations=None, seed=None)
         self.standing_field = field
         self.standing_from = spent
 
     @property
-    def field(self) -> Field | None:
+    def field(self) -> ActiveField | None:
         return self.standing_field or self.own_field
 
-    def uncollected(self, field: Field) -> list[Sensor]:
+    def uncollected(self, field: ActiveField) -> list[Sensor]:
         return [sensor for sensor in field.sensors if sensor.id not in self.collected]
 
     @property

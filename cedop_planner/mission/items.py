@@ -16,7 +16,7 @@ class Command(IntEnum):
     LAND_START = 189
 
 
-class Frame(IntEnum):
+class MavFrame(IntEnum):
     """Values of MAV_FRAME."""
 
     MISSION = 2
@@ -33,7 +33,7 @@ class Item:
     """A mission item. Its position is in WGS 84 degrees, and in metres above home."""
 
     command: int
-    frame: int = Frame.MISSION
+    frame: int = MavFrame.MISSION
     params: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 0.0)
     latitude: float = 0.0
     longitude: float = 0.0
@@ -54,7 +54,7 @@ class Item:
         if self.command == Command.CHANGE_SPEED:
             return abs(stored.params[1] - self.params[1]) < 0.01
         return not self.has_position or (
-            stored.frame in (Frame.ABOVE_HOME, _ABOVE_HOME_INT)
+            stored.frame in (MavFrame.ABOVE_HOME, _ABOVE_HOME_INT)
             and abs(stored.latitude - self.latitude) < 2.5 / DEGREES_E7
             and abs(stored.longitude - self.longitude) < 2.5 / DEGREES_E7
             and abs(stored.altitude - self.altitude) < 0.01
@@ -70,7 +70,7 @@ def at_position(
     """Return an item that leaves the yaw free: a yaw of 0 would mean facing north."""
     params = (0.0, acceptance, 0.0, math.nan)
     position = round(latitude, 7), round(longitude, 7), round(altitude, 2)
-    return Item(command, Frame.ABOVE_HOME, params, *position)
+    return Item(command, MavFrame.ABOVE_HOME, params, *position)
 
 
 def change_speed(speed: float, *, over_ground: bool) -> Item:

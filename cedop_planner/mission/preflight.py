@@ -7,7 +7,7 @@ from itertools import pairwise
 from cedop_planner.geometry.frames import ground_distance
 from cedop_planner.mission.aircraft import ACCEPTANCE_RADII
 from cedop_planner.mission.errors import MissionError
-from cedop_planner.mission.items import Command, Frame, Item
+from cedop_planner.mission.items import Command, Item, MavFrame
 from cedop_planner.mission.settings import MissionSettings
 
 # MIS_DIST_1WP up to PX4 v1.14, in metres. Later versions allow more, or only warn.
@@ -59,7 +59,7 @@ def too_many_items(count: int, settings: MissionSettings, cure: str) -> MissionE
 def _check_form(number: int, item: Item) -> None:
     if item.command not in set(Command):
         raise MissionError("command", f"item {number} has the command {item.command}: remove it")
-    frame = Frame.ABOVE_HOME if item.has_position else Frame.MISSION
+    frame = MavFrame.ABOVE_HOME if item.has_position else MavFrame.MISSION
     if item.frame != frame:
         raise MissionError("frame", f"item {number} is in frame {item.frame}: use {frame.value}")
     on_earth = abs(item.latitude) <= 90 and abs(item.longitude) <= 180

@@ -11,7 +11,7 @@ from cedop_planner.model.problem import Sensor
 COLLECTED, LEFT_OUT, OUT_OF_REACH = "collected", "left out", "out of reach"
 
 
-class Outcome(NamedTuple):
+class SensorResult(NamedTuple):
     """A sensor's fate. The arrival is in metres along the path, and in seconds if known."""
 
     sensor: Sensor
@@ -22,7 +22,7 @@ class Outcome(NamedTuple):
     arrival_time: float | None
 
 
-def outcomes(plan: Plan) -> list[Outcome]:
+def sensor_results(plan: Plan) -> list[SensorResult]:
     """Return an outcome for each sensor, in the problem's order."""
     problem = plan.problem
     if not problem.sensors:
@@ -39,9 +39,9 @@ def outcomes(plan: Plan) -> list[Outcome]:
         strict=True,
     )
     return [
-        Outcome(sensor, status, closest, None, None, None)
+        SensorResult(sensor, status, closest, None, None, None)
         if math.isinf(along)
-        else Outcome(
+        else SensorResult(
             sensor,
             status,
             closest,

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cedop_planner.flight.collection import Field
+from cedop_planner.flight.collection import ActiveField
 from cedop_planner.flight.replanning.job import Job
 from cedop_planner.flight.request import Outcome
 from cedop_planner.flight.supervisor import Supervisor
-from cedop_planner.flight.telemetry.messages import Battery, Odometry
+from cedop_planner.flight.telemetry.messages import BatteryReading, Odometry
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Sensor
 from cedop_planner.model.wind import Wind
@@ -65,7 +65,7 @@ class ClosedLoop:
         #: The step at which each plan came into force, and each sensor was truly passed.
         self.planned_at: list[int] = []
         self.passed_at: dict[str, int] = {}
-        self._field = Field(self.sensors, self.settings.radius)
+        self._field = ActiveField(self.sensors, self.settings.radius)
         self._random = np.random.default_rng(self.noise.seed)
         self._solving: tuple[Job, float] | None = None
         while self.model.time < _BEFORE_SENSORS:
@@ -87,7 +87,7 @@ class ClosedLoop:
 
     def add_sensors(self, sensors: Sequence[Sensor]) -> None:
         self.sensors = (*self.sensors, *sensors)
-        self._field = Field(self.sensors, self.settings.radius)
+        self._field = ActiveField(self.sensors, self.settings.radius)
         self.supervisor.set_sensors(self.sensors)
 
     def fly(self, seconds: float = 7200.0, until: Callable[[], bool] = lambda: False) -> None:
@@ -121,7 +121,7 @@ class ClosedLoop:
         self.supervisor.set_odometry(odometry, now)
         if math.isfinite(model.dynamics.endurance):
             charge = min(max(model.charge + noise.charge * d_charge, 0.0), 1.0)
-            self.supervisor.set_battery(Battery(now, charge), now)
+            self.supervisor.set_battery(BatteryReading(now, charge), now)
 
     def _replan(self) -> None:
         if self.supervisor.due(self.now) and not self.simulator.arrived:

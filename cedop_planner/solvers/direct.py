@@ -9,9 +9,9 @@ from cedop_planner.geometry.dubins import State, about_turn, facing
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.errors import GoalBlockedError, NoRouteError, StartBlockedError
 from cedop_planner.model.problem import Problem
-from cedop_planner.solvers.clock import Clock
 from cedop_planner.solvers.core.roadmap import Roadmap, aimed, find_way
 from cedop_planner.solvers.core.tour import Flight, Tour, states_of
+from cedop_planner.solvers.deadline import Deadline
 from cedop_planner.solvers.scene import Scene
 from cedop_planner.solvers.worker import Worker
 
@@ -48,7 +48,7 @@ def direct_tour(scene: Scene) -> Tour:
             "no flyable way from the start to the goal was found between the zones: open a wider "
             "gap, or lower the clearance or the turn radius"
         )
-    worker = Worker(scene, Clock(None, 1), best, 0, 0)
+    worker = Worker(scene, Deadline(None, 1), best, 0, 0)
     polishing = worker.polished(best.states, scene.free_discs(len(best.states)), _POLISH_ROUNDS)
     try:
         while True:

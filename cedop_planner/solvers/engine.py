@@ -12,8 +12,8 @@ from cedop_planner.model.errors import BudgetTooSmallError, InvalidPlanError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
 from cedop_planner.model.values import rounded_up
-from cedop_planner.solvers.clock import Clock
 from cedop_planner.solvers.core.tour import Flight
+from cedop_planner.solvers.deadline import Deadline
 from cedop_planner.solvers.direct import check_ends, direct_tour
 from cedop_planner.solvers.hybrid.rounds import run_hybrid
 from cedop_planner.solvers.options import Options
@@ -33,7 +33,7 @@ _REQUIRED_GRACE = 0.03
 
 
 def run(problem: Problem, options: Options) -> Plan:
-    clock = Clock(options.time_limit, options.iterations)
+    clock = Deadline(options.time_limit, options.iterations)
     clock.reserve = _CHECK_SECONDS + _CHECK_SECONDS_A_SENSOR * len(problem.sensors)
     near = without_distant_zones(problem)
     check_ends(problem)
@@ -66,7 +66,7 @@ def run(problem: Problem, options: Options) -> Plan:
 
 
 def run_direct(problem: Problem) -> Plan:
-    clock = Clock(None, 1)
+    clock = Deadline(None, 1)
     check_ends(problem)
     path = _direct_path(without_distant_zones(problem))
     # With no budget to bound it, a long way round may meet a distant zone after all.

@@ -7,7 +7,7 @@ import numpy as np
 
 from cedop_planner.model.errors import RequiredSensorsError
 from cedop_planner.model.values import rounded_up
-from cedop_planner.solvers.clock import Clock
+from cedop_planner.solvers.deadline import Deadline
 from cedop_planner.solvers.hybrid.rounds import Hybrid
 from cedop_planner.solvers.scene import Scene
 from cedop_planner.solvers.worker import Search, Worker
@@ -28,7 +28,7 @@ class Duty:
         self._scene = Scene(problem, problem.required, math.inf)
         self.is_hopeless = bool(self._scene.out_of_bounds.any())
         direct = main.direct._replace(weight=0.0)
-        self._worker = Worker(self._scene, Clock(None, _PACE), direct, 0, 0)
+        self._worker = Worker(self._scene, Deadline(None, _PACE), direct, 0, 0)
         self._worker.offer(self._worker.fly(direct.states).tour)
 
     def search(self) -> Search:

@@ -10,10 +10,10 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from cedop_planner.geometry.segments import Floats
-from cedop_planner.solvers.clock import ITERATION_WORK, Clock
 from cedop_planner.solvers.core.polish import Polish, drop_poorest, polish_round
 from cedop_planner.solvers.core.random_stream import Dice
 from cedop_planner.solvers.core.tour import Flight, Tour
+from cedop_planner.solvers.deadline import ITERATION_WORK, Deadline
 from cedop_planner.solvers.scene import Scene
 
 Search = Iterator[None]
@@ -24,7 +24,7 @@ _FIRST_REACH = 0.25
 
 
 class Worker:
-    def __init__(self, scene: Scene, clock: Clock, direct: Tour, seed: int, number: int) -> None:
+    def __init__(self, scene: Scene, clock: Deadline, direct: Tour, seed: int, number: int) -> None:
         self.scene, self.clock, self.direct = scene, clock, direct
         self.random = np.random.default_rng([seed, number])
         self.dice = Dice(self.random)

@@ -6,7 +6,7 @@ from support.supervised import BATTERY, SPEED, Rig, flying
 
 from cedop_planner.flight.errors import ErrorCode
 from cedop_planner.flight.status import Level
-from cedop_planner.flight.telemetry.messages import Battery
+from cedop_planner.flight.telemetry.messages import BatteryReading
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,12 @@ def test_it_says_what_it_is_waiting_for_once():
 
 @pytest.mark.parametrize(
     "reading",
-    [Battery(0, math.nan), Battery(0, -0.01), Battery(0, 0.0, present=False), Battery(1.0, 1.0)],
+    [
+        BatteryReading(0, math.nan),
+        BatteryReading(0, -0.01),
+        BatteryReading(0, 0.0, present=False),
+        BatteryReading(1.0, 1.0),
+    ],
 )
 def test_unknown_is_neither_full_nor_empty(reading):
     rig = Rig(BATTERY)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
-from cedop_planner.autopilot.link.state import Fix, Motion
+from cedop_planner.autopilot.link.state import GlobalFix, Motion
 from cedop_planner.geometry import frames
 from cedop_planner.geometry.frames import Attitude
 from cedop_planner.geometry.projection import Origin
@@ -45,7 +45,7 @@ def test_positions_come_back(origin):
 @pytest.mark.parametrize("origin", ORIGINS)
 def test_velocity_points_where_the_position_goes_even_where_north_has_turned(origin):
     latitude, longitude = frames.enu_to_geodetic(origin, 40_000, 10_000)
-    motion = Motion.of(Fix(0, latitude, longitude, 50, (6, 8, -1)), origin)
+    motion = Motion.of(GlobalFix(0, latitude, longitude, 50, (6, 8, -1)), origin)
     bearing = math.degrees(math.atan2(8, 6))
     later_longitude, later_latitude, _ = Geod(ellps="WGS84").fwd(longitude, latitude, bearing, 10)
     later = frames.geodetic_to_enu(origin, later_latitude, later_longitude)

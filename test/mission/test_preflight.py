@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from cedop_planner.mission.errors import MissionError
-from cedop_planner.mission.items import Command, Frame, Item, at_position, change_speed
+from cedop_planner.mission.items import Command, Item, MavFrame, at_position, change_speed
 from cedop_planner.mission.preflight import check_first_waypoint, check_items
 from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model.errors import InputError
@@ -24,7 +24,7 @@ SPEED, RETURN = change_speed(15, over_ground=False), Item(Command.RETURN_TO_LAUN
     [
         ([TAKEOFF, *[FINAL] * 499, LAND], "item limit"),
         ([TAKEOFF, Item(36), FINAL, LAND], "command"),
-        ([TAKEOFF, replace(SPEED, frame=Frame.ABOVE_HOME), FINAL, LAND], "frame"),
+        ([TAKEOFF, replace(SPEED, frame=MavFrame.ABOVE_HOME), FINAL, LAND], "frame"),
         ([TAKEOFF, replace(FINAL, frame=1), LAND], "frame"),
         ([TAKEOFF, replace(FINAL, altitude=math.nan), LAND], "position"),
         ([SPEED], "waypoint"),

@@ -5,7 +5,7 @@ import math
 from cedop_planner import Sensor
 from cedop_planner.flight.request import Request
 from cedop_planner.flight.supervisor import Supervisor
-from cedop_planner.flight.telemetry.messages import Battery, Odometry
+from cedop_planner.flight.telemetry.messages import BatteryReading, Odometry
 from cedop_planner.planning.settings import Settings
 
 SPEED = 15.0
@@ -52,7 +52,7 @@ class Rig:
         self.planner.configure(Settings.from_parameters(self.parameters))
 
     def battery(self, percentage, **fields):
-        self.planner.set_battery(Battery(self.now, percentage, **fields), self.now)
+        self.planner.set_battery(BatteryReading(self.now, percentage, **fields), self.now)
 
     def at(self, x, y, course=0.0, speed=SPEED, z=50.0):
         attitude = (0.0, 0.0, math.sin(course / 2), math.cos(course / 2))

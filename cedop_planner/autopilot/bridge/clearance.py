@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from cedop_planner.autopilot.bridge.sortie import Sortie
-from cedop_planner.autopilot.link.state import Fix, Motion
+from cedop_planner.autopilot.link.state import GlobalFix, Motion
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.mission.aircraft import Aircraft
 from cedop_planner.mission.build import Mission
@@ -38,7 +38,7 @@ class Offer(NamedTuple):
         return Sortie(mission)
 
 
-def clear_for_takeoff(sortie: Sortie, fix: Fix) -> str:
+def clear_for_takeoff(sortie: Sortie, fix: GlobalFix) -> str:
     """Raise MissionError unless it is safe to take off from here. Returns a warning, or ''."""
     mission = sortie.mission
     here = Motion.of(fix, mission.origin).position[:2]
@@ -53,14 +53,14 @@ def clear_for_takeoff(sortie: Sortie, fix: Fix) -> str:
     return str(mission.sensor_fault(_CHARGE) or "")
 
 
-def clear_to_join(sortie: Sortie, fix: Fix) -> str:
+def clear_to_join(sortie: Sortie, fix: GlobalFix) -> str:
     """Raise MissionError unless an aircraft in the air can reach it. Returns a warning, or ''."""
     if fault := _airspace_fault(sortie, fix):
         raise fault
     return _warning(sortie.mission)
 
 
-def clear_to_replace(sortie: Sortie, earlier: Sortie, fix: Fix) -> str:
+def clear_to_replace(sortie: Sortie, earlier: Sortie, fix: GlobalFix) -> str:
     """Raise MissionError if the earlier mission is the safer one. Returns a warning, or ''.
 
     The aircraft has to fly one of them, so a fault counts only if the earlier has none.
@@ -75,7 +75,7 @@ def _warning(mission: Mission) -> str:
     return str(mission.budget_fault("watch the battery") or mission.sensor_fault(_CHARGE) or "")
 
 
-def _airspace_fault(sortie: Sortie, fix: Fix) -> MissionError | None:
+def _airspace_fault(sortie: Sortie, fix: GlobalFix) -> MissionError | None:
     sortie.next_item(fix)
     if breach := sortie.entry(fix)[1]:
         return MissionError(

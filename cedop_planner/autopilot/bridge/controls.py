@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from cedop_planner.autopilot.bridge.phases import Phase
 from cedop_planner.autopilot.bridge.sortie import Sortie
+from cedop_planner.autopilot.bridge.states import BridgeState
 from cedop_planner.autopilot.errors import LinkError, RefusedError
 from cedop_planner.autopilot.link.connection import Link
 from cedop_planner.autopilot.link.state import HEARTBEAT_TIMEOUT, Mode
@@ -19,12 +19,12 @@ class Controls:
     """Control is taken only by `launch`, and is lost to any mode that was not asked for here."""
 
     def __init__(self, link: Link, on_landing: Callable[[], None]) -> None:
-        self.phase = Phase.IDLE
+        self.phase = BridgeState.IDLE
         #: The mode that was last asked for.
         self.mode = Mode.MISSION
         self.release_note = ""
         self._link, self._on_landing = link, on_landing
-        self._before_start = Phase.IDLE
+        self._before_start = BridgeState.IDLE
         self._mode_at_start = Mode.OTHER
         self._entering_offboard = self._offboard_refused = False
         self._lock = threading.RLock()
@@ -40,22 +40,22 @@ class Controls:
         """Return whether a start may go ahead. `launch` or `cancel_start` must follow."""
         with self._lock:
             self.watch()
-            if self.phase.in_control or self.phase is Phase.STARTING:
+            if self.phase.in_control or self.phase is BridgeState.STARTING:
                 return False
-            self._before_start, self.phase = self.phase, Phase.STARTING
+            self._before_start, self.phase = self.phase, BridgeState.STARTING
             self._mode_at_start = self._link.telemetry.state.mode
             return True
 
     def cancel_start(self) -> None:
         with self._lock:
-            if self.phase is Phase.STARTING:
+            if self.phase is BridgeState.STARTING:
                 self.phase = self._before_start
 
     def launch(self, sortie: Sortie) -> None:
         """Arm if need be, and fly the mission that PX4 holds."""
         with self._lock:
             state = self._link.telemetry.state
-            if self.phase is not Phase.STARTING:
+            if self.phase is not BridgeState.STARTING:
                 raise RefusedError("the start was called off")
             if state.armed and state.mode is not self._mode_at_start:
                 raise RefusedError(f"the mode was changed to {state.mode} during the start")
@@ -69,10 +69,14 @@ class Controls:
                     with suppress(LinkError):
                         self._link.arm(False)
                 raise
-            self.mode, self.phase, self._offboard_refused = Mode.MISSION, Phase.CLIMBING, False
+            self.mode, self.phase, self._offboard_refused = (
+                Mode.MISSION,
+                BridgeState.CLIMBING,
+                False,
+            )
             self.follow(sortie)
 
-    def interrupt(self, mode: Mode, phase: Phase) -> str:
+    def interrupt(self, mode: Mode, phase: BridgeState) -> str:
         """Enter a mode because the user asks."""
         with self._lock:
             self.cancel_start()
@@ -89,24 +93,24 @@ class Controls:
     def follow(self, sortie: Sortie) -> None:
         with self._lock:
             if self.phase.in_control:
-                on_plan = Phase.LANDING if sortie.is_landing else Phase.FOLLOWING
+                on_plan = BridgeState.LANDING if sortie.is_landing else BridgeState.FOLLOWING
                 # Offboard ends by `leave_offboard` alone.
                 if self.mode is Mode.MISSION:
-                    self.phase = Phase.CLIMBING if sortie.is_climbing else on_plan
+                    self.phase = BridgeState.CLIMBING if sortie.is_climbing else on_plan
 
     def watch(self) -> None:
         """Notice a landing, or that someone else has taken over."""
         with self._lock:
             state, phase = self._link.telemetry.state, self.phase
-            if phase in (Phase.IDLE, Phase.STARTING, Phase.LANDED):
+            if phase in (BridgeState.IDLE, BridgeState.STARTING, BridgeState.LANDED):
                 return
             if not state.armed:
                 self._on_landing()
-                self.phase = Phase.LANDED
-            elif phase is Phase.LANDING and (state.on_ground or state.mode is Mode.LAND):
+                self.phase = BridgeState.LANDED
+            elif phase is BridgeState.LANDING and (state.on_ground or state.mode is Mode.LAND):
                 return  # PX4 may end a mission in another mode.
-            elif state.mode is not self.mode and phase is not Phase.RELEASED:
-                self.phase = Phase.RELEASED
+            elif state.mode is not self.mode and phase is not BridgeState.RELEASED:
+                self.phase = BridgeState.RELEASED
                 note = f"the pilot or a failsafe chose {state.mode} mode; call start to go on"
                 self.release_note = self._link.telemetry.quoting(note, time.monotonic() - 5)
 
@@ -118,24 +122,24 @@ class Controls:
         try:
             link, enough = self._link, self._link.setpoints_sent + _PRIMING
             if link.telemetry.wait(lambda _: link.setpoints_sent >= enough, HEARTBEAT_TIMEOUT):
-                self._change_if_still_ours(Mode.OFFBOARD, Phase.FOLLOWING)
+                self._change_if_still_ours(Mode.OFFBOARD, BridgeState.FOLLOWING)
         except RefusedError:
             self._offboard_refused = True
             raise
         finally:
             self._entering_offboard = False
 
-    def leave_offboard(self, mode: Mode, phase: Phase) -> None:
+    def leave_offboard(self, mode: Mode, phase: BridgeState) -> None:
         self._change_if_still_ours(mode, phase)
 
-    def _change_if_still_ours(self, mode: Mode, phase: Phase) -> None:
+    def _change_if_still_ours(self, mode: Mode, phase: BridgeState) -> None:
         """The last heartbeat may be a second old, so only the next can say whose it is."""
         if self._link.telemetry.next_heartbeat():
             with self._lock:
                 self.watch()
-                if self.phase is Phase.FOLLOWING:
+                if self.phase is BridgeState.FOLLOWING:
                     self._change(mode, phase)
 
-    def _change(self, mode: Mode, phase: Phase) -> None:
+    def _change(self, mode: Mode, phase: BridgeState) -> None:
         self._link.set_mode(mode)
         self.mode, self.phase = mode, phase

@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from cedop_planner.autopilot.bridge import clearance, offboard
 from cedop_planner.autopilot.bridge.clearance import Offer
 from cedop_planner.autopilot.bridge.controls import Controls
-from cedop_planner.autopilot.bridge.phases import Phase, Status
 from cedop_planner.autopilot.bridge.sortie import Sortie
+from cedop_planner.autopilot.bridge.states import BridgeState, BridgeStatus
 from cedop_planner.autopilot.errors import LinkError, RefusedError, RejectedError
 from cedop_planner.autopilot.link.connection import Link
-from cedop_planner.autopilot.link.state import Fix, Mode, VehicleState
+from cedop_planner.autopilot.link.state import GlobalFix, Mode, VehicleState
 from cedop_planner.autopilot.link.transfer import PATIENCE, check_vehicle, store_mission
 from cedop_planner.flight.status import Level
 from cedop_planner.geometry.projection import Origin
@@ -92,26 +92,26 @@ class Bridge:
 
     def hold(self) -> str:
         self._auto_start = False
-        return self.controls.interrupt(Mode.HOLD, Phase.HOLDING)
+        return self.controls.interrupt(Mode.HOLD, BridgeState.HOLDING)
 
     def return_home(self) -> str:
         self._auto_start = False
-        return self.controls.interrupt(Mode.RETURN, Phase.RETURNING)
+        return self.controls.interrupt(Mode.RETURN, BridgeState.RETURNING)
 
-    def status(self) -> Status:
+    def status(self) -> BridgeStatus:
         state, phase = self.link.telemetry.state, self.controls.phase
         if not state.connected:
-            return Status(Level.ERROR, self._link_error or self.link.silence())
-        released = self.controls.release_note if phase is Phase.RELEASED else ""
+            return BridgeStatus(Level.ERROR, self._link_error or self.link.silence())
+        released = self.controls.release_note if phase is BridgeState.RELEASED else ""
         if released or self._error:
             message = ". ".join(filter(None, (released, self._error)))
-            return Status(Level.ERROR if self._error else Level.WARN, message)
-        if phase is Phase.IDLE and not (state.fix and self._offer):
+            return BridgeStatus(Level.ERROR if self._error else Level.WARN, message)
+        if phase is BridgeState.IDLE and not (state.fix and self._offer):
             awaited = "a plan on flight_plan" if state.fix else "a position from PX4"
-            return Status(Level.WARN, f"waiting for {awaited}")
+            return BridgeStatus(Level.WARN, f"waiting for {awaited}")
         if self._warning:
-            return Status(Level.WARN, f"{phase.value}, but {self._warning}")
-        return Status(Level.OK, phase.value)
+            return BridgeStatus(Level.WARN, f"{phase.value}, but {self._warning}")
+        return BridgeStatus(Level.OK, phase.value)
 
     def _forget_plan(self) -> None:
         """It was made for a battery that has now been used."""
@@ -152,20 +152,24 @@ class Bridge:
             finally:
                 self._working.release()
 
-    def _work(self, state: VehicleState, fix: Fix, is_due: bool) -> None:
+    def _work(self, state: VehicleState, fix: GlobalFix, is_due: bool) -> None:
         controls, sortie, offer = self.controls, self.sortie, self._offer
         if sortie and controls.phase.in_control:
             if controls.mode is Mode.MISSION:
                 sortie.follow_index(state)
             sortie.locate(fix)
             controls.follow(sortie)
-            if controls.phase is Phase.FOLLOWING and self.settings.mode == "offboard":
+            if controls.phase is BridgeState.FOLLOWING and self.settings.mode == "offboard":
                 self._hand_over(sortie)
         if not offer or offer is self._handled or not is_due:
             return
-        if sortie and controls.phase is Phase.FOLLOWING:
+        if sortie and controls.phase is BridgeState.FOLLOWING:
             self._replace(offer, sortie)
-        elif controls.phase in (Phase.IDLE, Phase.LANDED) and not state.armed and self.origin:
+        elif (
+            controls.phase in (BridgeState.IDLE, BridgeState.LANDED)
+            and not state.armed
+            and self.origin
+        ):
             # Uploading now shows a fault, and the mission in QGroundControl, before the start.
             self._attempt(offer, lambda: self._prepare(offer, patience=0.0))
 
@@ -261,7 +265,7 @@ class Bridge:
             current=lambda: sortie.next_item(self.link.telemetry.state.fix),
             on_stored=stored,
             patience=patience,
-            give_up=lambda: self._stop.is_set() or self.controls.phase is Phase.IDLE,
+            give_up=lambda: self._stop.is_set() or self.controls.phase is BridgeState.IDLE,
         )
 
     def _hand_over(self, sortie: Sortie) -> None:
@@ -272,11 +276,11 @@ class Bridge:
             controls.enter_offboard()
         elif at_goal and controls.mode is Mode.OFFBOARD:
             if self.settings.at_end == "return":
-                controls.leave_offboard(Mode.RETURN, Phase.RETURNING)
+                controls.leave_offboard(Mode.RETURN, BridgeState.RETURNING)
                 return
             sortie.row = mission.route.goal + 1
             self.link.set_current(mission.first_item_for(sortie.row))
-            controls.leave_offboard(Mode.MISSION, Phase.LANDING)
+            controls.leave_offboard(Mode.MISSION, BridgeState.LANDING)
 
     def _streamed(self) -> Sortie | None:
         return self.sortie if self.controls.is_streaming else None

@@ -11,7 +11,7 @@ import numpy as np
 from cedop_planner.autopilot.bridge.sortie import Sortie
 from cedop_planner.autopilot.errors import LinkError
 from cedop_planner.autopilot.link.connection import Link
-from cedop_planner.autopilot.link.state import Fix, LocalFix, Motion
+from cedop_planner.autopilot.link.state import GlobalFix, LocalFix, Motion
 from cedop_planner.geometry import frames
 from cedop_planner.geometry.frames import Vector
 from cedop_planner.geometry.segments import CURVATURE, HEADING, end_poses
@@ -67,7 +67,7 @@ def _braking_speed(mission: Mission, along: float) -> float:
     return math.sqrt(min(least, 2 * BRAKING * max(path.length - along, 0.0)))
 
 
-def to_local_ned(target: Setpoint, motion: Motion, fix: Fix, local: LocalFix) -> Setpoint:
+def to_local_ned(target: Setpoint, motion: Motion, fix: GlobalFix, local: LocalFix) -> Setpoint:
     """Place a setpoint relative to the aircraft, which is known in both frames.
 
     So neither the estimator's origin nor PX4's spherical projection has to be known.
@@ -88,7 +88,7 @@ def stream(link: Link, wanted: Callable[[], Sortie | None], stop: threading.Even
     They go at 20 Hz, and at least ten to a second of PX4's clock, so a simulation may run fast.
     """
     due = located_at = time.monotonic()
-    sent: Fix | None = None
+    sent: GlobalFix | None = None
     while not stop.is_set():
         # Nearly two periods, since a real PX4's jitter would otherwise raise the rate.
         early = link.telemetry.wait_for_clock(sent, 1.9 * PERIOD, max(due - time.monotonic(), 0.0))

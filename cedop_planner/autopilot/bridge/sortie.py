@@ -3,7 +3,7 @@
 import math
 import threading
 
-from cedop_planner.autopilot.link.state import Fix, Motion, VehicleState
+from cedop_planner.autopilot.link.state import GlobalFix, Motion, VehicleState
 from cedop_planner.geometry.airspace import Breach
 from cedop_planner.mission.build import Mission
 from cedop_planner.mission.chords import polyline
@@ -38,7 +38,7 @@ class Sortie:
     def remaining(self) -> float:
         return self.mission.plan.length - self.along
 
-    def locate(self, fix: Fix) -> Motion:
+    def locate(self, fix: GlobalFix) -> Motion:
         """Move the progress along the path up to this fix."""
         motion = Motion.of(fix, self.mission.origin)
         if not self.is_climbing:
@@ -53,7 +53,7 @@ class Sortie:
                 self._offset = min(float(offset), self.mission.aircraft.switch_distance)
         return motion
 
-    def resume(self, fix: Fix) -> None:
+    def resume(self, fix: GlobalFix) -> None:
         """Go on from where the flight was interrupted: the way flown since is not progress."""
         with self._lock:
             self._last = Motion.of(fix, self.mission.origin).position[:2]
@@ -63,7 +63,7 @@ class Sortie:
         if state.mission_index is not None and state.mission_size in (0, len(self.mission.items)):
             self.row = self.mission.row_for(state.mission_index)
 
-    def next_item(self, fix: Fix | None) -> int:
+    def next_item(self, fix: GlobalFix | None) -> int:
         """Return the first item that the aircraft has not passed."""
         if fix and not self.is_climbing:
             self.locate(fix)
@@ -71,7 +71,7 @@ class Sortie:
             self.row = max(self.row, self.mission.route.row_beyond(ahead))
         return self.mission.first_item_for(self.row)
 
-    def entry(self, fix: Fix) -> tuple[float, Breach | None]:
+    def entry(self, fix: GlobalFix) -> tuple[float, Breach | None]:
         """Return the metres added by being here rather than on the route, and a zone in the way."""
         mission, points = self.mission, self.mission.route.points.copy()
         here = Motion.of(fix, mission.origin).position

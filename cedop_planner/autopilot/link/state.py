@@ -38,7 +38,7 @@ class Mode(Enum):
         return self.name.capitalize()
 
 
-class Fix(NamedTuple):
+class GlobalFix(NamedTuple):
     """A position in degrees and metres above home, at the autopilot's `time` in seconds."""
 
     time: float
@@ -74,7 +74,7 @@ class VehicleState:
     armed: bool = False
     on_ground: bool | None = None
     home: Origin | None = None
-    fix: Fix | None = None
+    fix: GlobalFix | None = None
     local: LocalFix | None = None
     attitude_ned: Attitude | None = None
     rates_frd: Vector = (0.0, 0.0, 0.0)
@@ -102,7 +102,7 @@ class Motion(NamedTuple):
     turn: float
 
     @classmethod
-    def of(cls, fix: Fix, origin: Origin) -> "Motion":
+    def of(cls, fix: GlobalFix, origin: Origin) -> "Motion":
         turn = frames.convergence(origin, fix.latitude, fix.longitude)
         x, y = frames.geodetic_to_enu(origin, fix.latitude, fix.longitude)
         return cls((x, y, fix.height), frames.ned_to_enu(fix.velocity_ned, turn), turn)

@@ -11,7 +11,7 @@ from typing import Any
 from cedop_planner.autopilot.link.state import (
     HEARTBEAT_TIMEOUT,
     Battery,
-    Fix,
+    GlobalFix,
     LocalFix,
     Mode,
     VehicleState,
@@ -49,7 +49,7 @@ def _global_position(fields: Fields, state: VehicleState) -> VehicleState:
     place = fields["lat"] / DEGREES_E7, fields["lon"] / DEGREES_E7, fields["relative_alt"] / 1000
     if place[:2] == (0, 0):
         return state
-    return replace(state, fix=Fix(fields["time_boot_ms"] / 1000, *place, (north, east, down)))
+    return replace(state, fix=GlobalFix(fields["time_boot_ms"] / 1000, *place, (north, east, down)))
 
 
 def _local_position(fields: Fields, state: VehicleState) -> VehicleState:
@@ -143,7 +143,7 @@ class Telemetry:
         with self._changed:
             return bool(self._changed.wait_for(lambda: condition(self.state), seconds))
 
-    def wait_for_clock(self, since: Fix | None, ahead: float, seconds: float) -> bool:
+    def wait_for_clock(self, since: GlobalFix | None, ahead: float, seconds: float) -> bool:
         """Wait for a fix that is `ahead` seconds later by PX4's clock, which may run fast."""
         return self.wait(
             lambda now: since and now.fix and now.fix.time > since.time + ahead, seconds

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from cedop_planner.flight.collection import Field
+from cedop_planner.flight.collection import ActiveField
 from cedop_planner.flight.errors import check_flyable_wind
 from cedop_planner.flight.replanning.departure import DELIVERY, Departure, departure
 from cedop_planner.flight.replanning.job import Task
@@ -28,7 +28,7 @@ class Preparation:
 
     task: Task
     request: Request
-    field: Field
+    field: ActiveField
     edition: int
     time: float
     spent: float
@@ -68,7 +68,7 @@ def prepare(
     request = asked.checked() if asked else _standing(situation)
     field = situation.own_field if asked else situation.field
     if asked and request.sensors is not None:
-        field = Field(request.sensors, settings.radius)
+        field = ActiveField(request.sensors, settings.radius)
     if field is None:
         raise situation.no_sensors()
     if (budget := situation.budget(request if asked else None)) is None:
@@ -165,7 +165,7 @@ def _time_to_spare(situation: Situation, request: Request, budget: Budget, limit
 
 
 def _problem(
-    situation: Situation, request: Request, field: Field, start: Departure, budget: Budget
+    situation: Situation, request: Request, field: ActiveField, start: Departure, budget: Budget
 ) -> Problem:
     settings, vehicle, goal = (
         situation.settings,

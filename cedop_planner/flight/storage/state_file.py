@@ -11,7 +11,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from cedop_planner.flight.collection import Field
+from cedop_planner.flight.collection import ActiveField
 from cedop_planner.flight.in_force import PlanInForce
 from cedop_planner.flight.request import Current, Request
 from cedop_planner.flight.situation import Situation
@@ -88,7 +88,7 @@ class StateFile:
         return self._encoded[key][1]
 
 
-def _rows(field: Field) -> list[tuple[Any, ...]]:
+def _rows(field: ActiveField) -> list[tuple[Any, ...]]:
     return [(s.id, s.x, s.y, s.reward, s.radius, s.required) for s in field.given]
 
 
@@ -135,9 +135,9 @@ def _progress(situation: Situation) -> dict[str, Any]:
 
 
 def _restore_inputs(situation: Situation, document: dict[str, Any]) -> None:
-    def field(rows: list[Any] | None) -> Field | None:
+    def field(rows: list[Any] | None) -> ActiveField | None:
         radius = situation.settings.radius
-        return None if rows is None else Field((Sensor(*row) for row in rows), radius)
+        return None if rows is None else ActiveField((Sensor(*row) for row in rows), radius)
 
     def zones(stored: list[dict[str, Any]]) -> list[Circle | Polygon]:
         return [Circle(**zone) if "radius" in zone else Polygon(**zone) for zone in stored]

@@ -9,7 +9,7 @@ _LONGEST_STEP = 3600.0
 _RATE_SPAN = 0.5
 
 
-class Clock:
+class SteadyClock:
     """`time` passes as the node clock does, but stands still across its jumps."""
 
     def __init__(self, wall: Callable[[], float] | None) -> None:

@@ -11,7 +11,7 @@ _OVERSHOOT = 1.05
 _FASTEST = 1000.0
 
 
-class Battery(NamedTuple):
+class BatteryReading(NamedTuple):
     """The fields of a sensor_msgs/BatteryState. The stamp is in seconds, and 0 if there is none."""
 
     stamp: float
@@ -68,7 +68,7 @@ class ChargeReader:
         self.sends_percent = False
         self._last: float | None = None
 
-    def read(self, battery: Battery) -> float | None:
+    def read(self, battery: BatteryReading) -> float | None:
         """Return None where the charge is unknown, which is neither full nor empty."""
         if not battery.present:
             return None

@@ -16,7 +16,7 @@ from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.text import printable
 from cedop_planner.pictures import palette
 from cedop_planner.pictures.polylines import path_points, rings
-from cedop_planner.pictures.sensor_results import COLLECTED, outcomes
+from cedop_planner.pictures.sensor_results import COLLECTED, sensor_results
 from cedop_planner.planning.saved_plan import SavedPlan
 
 # A longer straight, drawn straight in degrees, would visibly leave the path.
@@ -71,7 +71,7 @@ def _features(saved: SavedPlan) -> Iterator[Feature]:
     for role, position in zip(("start", "goal"), ends, strict=True):
         yield Feature("Flight", "Point", position, {"role": role})
     for outcome, position in zip(
-        outcomes(plan), _positions(problem.positions, origin), strict=True
+        sensor_results(plan), _positions(problem.positions, origin), strict=True
     ):
         sensor, is_collected = outcome.sensor, outcome.status == COLLECTED
         properties = {

@@ -7,7 +7,7 @@ import numpy as np
 
 from cedop_planner.model.plan import MAX_SAMPLES, Plan
 from cedop_planner.model.text import printable
-from cedop_planner.pictures.sensor_results import outcomes
+from cedop_planner.pictures.sensor_results import sensor_results
 
 
 def default_step(plan: Plan) -> float:
@@ -32,7 +32,7 @@ def sensors_text(plan: Plan) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["id", "reward", "status", "order", "arrival_m", "arrival_s", "closest_m"])
-    for outcome in sorted(outcomes(plan), key=lambda outcome: outcome.order or np.inf):
+    for outcome in sorted(sensor_results(plan), key=lambda outcome: outcome.order or np.inf):
         measured = (outcome.arrival, outcome.arrival_time, outcome.closest)
         writer.writerow(
             [

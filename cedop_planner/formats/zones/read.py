@@ -12,7 +12,7 @@ from cedop_planner.formats.gis.features import Feature
 from cedop_planner.formats.source import Source, reading
 from cedop_planner.formats.tables import cells
 from cedop_planner.formats.tables.columns import find_columns, role_of
-from cedop_planner.formats.zones import coordinates as zone_frames
+from cedop_planner.formats.zones import coordinates
 from cedop_planner.geometry.airspace import Airspace, Circle, Polygon, Zone
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.geometry.segments import Floats
@@ -91,7 +91,7 @@ def _shapes(
     if text.lstrip().startswith("<"):
         root = parse_kmz(source) if source.is_zip else parse_xml(text)
         shapes = _without_labels(features.kml_features(root))
-        return shapes, origin is not None or not zone_frames.cannot_be_degrees(shapes), False
+        return shapes, origin is not None or not coordinates.cannot_be_degrees(shapes), False
     document: Any = parse_json(text) if text.lstrip().startswith(("{", "/")) else None
     if isinstance(document, dict) and "geoFence" in document:
         return _fence_features(document["geoFence"]), True, False
@@ -101,8 +101,8 @@ def _shapes(
     if origin is None:
         return shapes, geographic, True
     if crs := features.geojson_crs(document):
-        return zone_frames.in_degrees(shapes, crs), True, False
-    return shapes, geographic or zone_frames.are_degrees_near(shapes, origin), True
+        return coordinates.in_degrees(shapes, crs), True, False
+    return shapes, geographic or coordinates.are_degrees_near(shapes, origin), True
 
 
 def _without_labels(shapes: Iterable[Feature]) -> list[Feature]:

@@ -13,7 +13,7 @@ from cedop_planner.model.plan import Plan
 from cedop_planner.model.text import printable
 from cedop_planner.pictures import palette, wording
 from cedop_planner.pictures.polylines import path_distances, rings, view_bounds
-from cedop_planner.pictures.sensor_results import outcomes
+from cedop_planner.pictures.sensor_results import sensor_results
 from cedop_planner.planning.saved_plan import SavedPlan
 
 _SCRIPTS = ("words.js", "map.js", "budget.js", "table.js", "main.js")
@@ -65,7 +65,7 @@ def _data(plan: Plan) -> dict[str, Any]:
     along = path_distances(path, path.length / _TRACK_POINTS or np.inf)
     points = path.poses_at(along)[:, :2]
     left = problem.budget - problem.air_distances_to(path, along)
-    results = outcomes(plan)
+    results = sensor_results(plan)
     sensors = [
         {
             "id": printable(result.sensor.id),

@@ -17,7 +17,7 @@ from std_srvs.srv import Trigger
 
 from cedop_planner.autopilot.bridge.clearance import Offer
 from cedop_planner.autopilot.bridge.machine import Bridge, BridgeSettings
-from cedop_planner.autopilot.bridge.phases import Phase, Status
+from cedop_planner.autopilot.bridge.states import BridgeState, BridgeStatus
 from cedop_planner.autopilot.link.connection import DEFAULT_ADDRESS, Link
 from cedop_planner.autopilot.link.state import Motion, VehicleState
 from cedop_planner.flight.status import Level
@@ -67,7 +67,7 @@ class BridgeNode(Node):
         self._bridge = Bridge(self._link, settings, origin)
         self._published = VehicleState()
         self._on_path: bool | None = None
-        self._logged: Status | None = None
+        self._logged: BridgeStatus | None = None
         self._refusal = ""
 
         self._odom = self.create_publisher(Odometry, "odom", 10)
@@ -136,13 +136,15 @@ class BridgeNode(Node):
                 self._odom.publish(odometry_message(state, motion, stamped, body))
             if state.wind_ned and state.wind_ned is not last.wind_ned:
                 self._wind.publish(wind_message(state.wind_ned, motion.turn, stamped))
-        on_path = self._bridge.controls.phase is Phase.FOLLOWING
+        on_path = self._bridge.controls.phase is BridgeState.FOLLOWING
         if on_path != self._on_path:
             self._on_path = on_path
             self._on_path_topic.publish(Bool(data=on_path))
 
     def _report(self) -> tuple[int, str, dict[str, str]]:
-        status = Status(Level.ERROR, self._refusal) if self._refusal else self._bridge.status()
+        status = (
+            BridgeStatus(Level.ERROR, self._refusal) if self._refusal else self._bridge.status()
+        )
         if status != self._logged:
             self._logged = status
             # rclpy ties a severity to the line that logs it.

@@ -9,7 +9,7 @@ from cedop_planner.flight.supervisor import Supervisor
 from cedop_planner.ros.common.frames import Frames
 from cedop_planner.ros.common.qos import LATCHED
 from cedop_planner.ros.common.spin import header, steady_timer
-from cedop_planner.ros.planner.markers import Drawing, Scene
+from cedop_planner.ros.planner.markers import Drawing, MapContents
 
 _PERIOD = 0.2
 # Drawing a large field is slow, so it is followed by a pause of this many times its duration.
@@ -45,10 +45,10 @@ class Display:
             self._flight.publish(self._drawing.flight(supervisor.pose, track, stamped))
         self._resting_until = begun + _REST * (time.thread_time() - spent)
 
-    def _scene(self) -> Scene:
+    def _scene(self) -> MapContents:
         supervisor, current = self._supervisor, self._supervisor.current
         problem = current.plan.problem if current else None
-        return Scene(
+        return MapContents(
             sensors=supervisor.sensors,
             collected=supervisor.collected,
             plan=current.plan if current else None,

@@ -96,7 +96,7 @@ class Inputs:
         self._supervisor.set_odometry(odometry, now(self._node))
 
     def _battery(self, message: BatteryState) -> None:
-        battery = telemetry.Battery(
+        battery = telemetry.BatteryReading(
             stamp=seconds(message.header.stamp),
             percentage=message.percentage,
             present=message.present,

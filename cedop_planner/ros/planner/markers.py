@@ -30,7 +30,7 @@ _REWARD_COLOURS = np.array([(0.25, 0.3, 0.9), (0.8, 0.3, 0.7), (1.0, 0.9, 0.2)])
 _HEADING_ARROWS = 40
 
 
-class Scene(NamedTuple):
+class MapContents(NamedTuple):
     sensors: Sequence[Sensor]
     collected: Collection[str]
     plan: Plan | None
@@ -44,7 +44,7 @@ class Scene(NamedTuple):
 class Drawing:
     """Makes markers whose lines and text suit the size of the scene."""
 
-    def __init__(self, scene: Scene, header: Header) -> None:
+    def __init__(self, scene: MapContents, header: Header) -> None:
         self._scene, self._header = scene, header
         corners = [scene.start, scene.goal, *((sensor.x, sensor.y) for sensor in scene.sensors)]
         reach = max((sensor.radius for sensor in scene.sensors), default=0.0)

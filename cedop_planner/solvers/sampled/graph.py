@@ -10,7 +10,7 @@ from cedop_planner.geometry.segments import Floats
 from cedop_planner.solvers.core.polish import ANYWHERE
 from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, Nodes, merge_close
 from cedop_planner.solvers.sampled.pairs import Pairs
-from cedop_planner.solvers.sampled.route import Route
+from cedop_planner.solvers.sampled.route import SampledRoute
 from cedop_planner.solvers.sampled.samples import end_samples
 from cedop_planner.solvers.sampled.transfer import WAY, extend, read_order, trace
 from cedop_planner.solvers.scene import Scene
@@ -44,7 +44,7 @@ class Graph:
         beam = rate * (_BEAM_TURNS * turn + _BEAM_RADII * radii.mean() * (1 if turn else 2))
         pairs.beam, pairs.blocked = int(beam / pairs.unit) + 1, 100 * (scene.budget + scene.size)
         pairs.longest = min(1.1 * scene.budget, 4 * rate * scene.size)
-        self.route = Route(pairs)
+        self.route = SampledRoute(pairs)
         self.route.settled = int(_SETTLED * pairs.beam)
 
     def order(self) -> Order:

@@ -11,7 +11,7 @@ from cedop_planner.solvers.sampled.nodes import GOAL, START, neighbours
 from cedop_planner.solvers.sampled.route import (
     AFTER,
     BEFORE,
-    Route,
+    SampledRoute,
     insertion_cost,
     is_on,
     link,
@@ -32,7 +32,7 @@ _UNPRICED = -1
 
 
 class Pool(Struct):
-    route: Route
+    route: SampledRoute
     dice: Dice
     #: How far each node's appeal is blurred.
     noise: float
@@ -59,7 +59,7 @@ class Pool(Struct):
     places: Integers
     detours: Doubles
 
-    def __init__(self, route: Route, dice: Dice, duty: float) -> None:
+    def __init__(self, route: SampledRoute, dice: Dice, duty: float) -> None:
         self.route, self.dice, self.duty = route, dice, duty
         self.node, self.place, self.priced_at = np.zeros((3, POOL_SIZE), dtype=np.int64)
         self.appeal, self.cost, self.detour = np.zeros((3, POOL_SIZE))

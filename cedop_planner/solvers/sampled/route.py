@@ -28,7 +28,7 @@ ADDED, RANK, SPAN = 0, 1, 2
 _FORWARD, _BACKWARD = 0, 1
 
 
-class Route(Struct):
+class SampledRoute(Struct):
     pairs: Pairs
     nodes: Nodes
     #: With one state a node, a leg is its straight distance.
@@ -92,12 +92,12 @@ class Route(Struct):
 
 
 @step
-def is_on(route: Route, node: int) -> bool:
+def is_on(route: SampledRoute, node: int) -> bool:
     return route.links[node, BEFORE] != ABSENT
 
 
 @step
-def straight_detour(route: Route, node: int, before: int) -> float:
+def straight_detour(route: SampledRoute, node: int, before: int) -> float:
     through = distance(route.nodes, before, node) + distance(
         route.nodes, node, route.links[before, AFTER]
     )
@@ -105,7 +105,7 @@ def straight_detour(route: Route, node: int, before: int) -> float:
 
 
 @kernel
-def insertion_cost(route: Route, node: int, before: int) -> float:
+def insertion_cost(route: SampledRoute, node: int, before: int) -> float:
     """Return what a node adds after `before`, with every state chosen anew."""
     if route.is_straight:
         return straight_detour(route, node, before)
@@ -117,7 +117,7 @@ def insertion_cost(route: Route, node: int, before: int) -> float:
 
 
 @kernel
-def removal_saving(route: Route, node: int) -> float:
+def removal_saving(route: SampledRoute, node: int) -> float:
     before, after, costs = route.links[node, BEFORE], route.links[node, AFTER], route.costs
     through = route.marks[node, ADDED] + route.marks[after, ADDED]
     if route.is_straight:
@@ -129,7 +129,7 @@ def removal_saving(route: Route, node: int) -> float:
 
 
 @kernel
-def link(route: Route, node: int, before: int) -> None:
+def link(route: SampledRoute, node: int, before: int) -> None:
     """Put a node on the route. The legs into and out of it are then to be settled."""
     links, marks, after = route.links, route.marks, route.links[before, AFTER]
     if marks[after, RANK] - marks[before, RANK] < 1e-9:
@@ -143,7 +143,7 @@ def link(route: Route, node: int, before: int) -> None:
 
 
 @kernel
-def unlink(route: Route, node: int) -> int:
+def unlink(route: SampledRoute, node: int) -> int:
     """Take a node off the route. Returns the one before it, whose leg is then to be settled."""
     before = route.links[node, BEFORE]
     _touch(route, node)
@@ -155,7 +155,7 @@ def unlink(route: Route, node: int) -> int:
 
 
 @kernel
-def reverse(route: Route, before: int, last: int) -> None:
+def reverse(route: SampledRoute, before: int, last: int) -> None:
     """Fly the nodes after `before`, up to `last`, in the opposite order."""
     links, marks, costs = route.links, route.marks, route.costs
     first, after = links[before, AFTER], links[last, AFTER]
@@ -174,7 +174,7 @@ def reverse(route: Route, before: int, last: int) -> None:
 
 
 @kernel
-def settle(route: Route, before: int, legs: int) -> None:
+def settle(route: SampledRoute, before: int, legs: int) -> None:
     """Bring the costs up to date after a change to this many legs, from `before` on."""
     links, marks, costs, scratch = route.links, route.marks, route.costs, route.scratch[0]
     node, last, left = before, before, legs
@@ -201,7 +201,7 @@ def settle(route: Route, before: int, legs: int) -> None:
 
 
 @step
-def commit(route: Route) -> None:
+def commit(route: SampledRoute) -> None:
     members, member_place = route.members, route.member_place
     for node in route.touched[: route.touched_count]:
         place = member_place[node]
@@ -217,7 +217,7 @@ def commit(route: Route) -> None:
 
 
 @step
-def roll_back(route: Route) -> None:
+def roll_back(route: SampledRoute) -> None:
     for node in route.touched[: route.touched_count]:
         _copy_node(route.saved_links, route.saved_marks, route.links, route.marks, node)
         overwrite(route.costs[2 * node], route.saved_costs[2 * node])
@@ -231,7 +231,7 @@ def roll_back(route: Route) -> None:
 
 
 @step
-def _joined(route: Route, forward: Shorts, backward: Shorts) -> float:
+def _joined(route: SampledRoute, forward: Shorts, backward: Shorts) -> float:
     half = route.half
     if half == 0:
         return least_sum(forward, backward) * route.pairs.unit
@@ -242,13 +242,13 @@ def _joined(route: Route, forward: Shorts, backward: Shorts) -> float:
 
 
 @step
-def _slack(route: Route, node: int) -> float:
+def _slack(route: SampledRoute, node: int) -> float:
     """Return how much worse than its best the route passes a node, for the sake of the rest."""
     return 0.0 if node == GOAL else _joined(route, route.costs[2 * node], route.costs[2 * node + 1])
 
 
 @step
-def _join(route: Route, first: int, second: int) -> None:
+def _join(route: SampledRoute, first: int, second: int) -> None:
     _touch(route, first)
     _touch(route, second)
     route.links[first, AFTER], route.links[second, BEFORE] = second, first
@@ -256,7 +256,7 @@ def _join(route: Route, first: int, second: int) -> None:
 
 
 @step
-def _renumber(route: Route) -> None:
+def _renumber(route: SampledRoute) -> None:
     node, rank = START, 0.0
     while node != GOAL:
         node, rank = route.links[node, AFTER], rank + 1
@@ -265,7 +265,7 @@ def _renumber(route: Route) -> None:
 
 
 @step
-def _touch(route: Route, node: int) -> None:
+def _touch(route: SampledRoute, node: int) -> None:
     if route.touched_in[node] != route.edit:
         route.touched_in[node], route.touched[route.touched_count] = route.edit, node
         route.touched_count += 1

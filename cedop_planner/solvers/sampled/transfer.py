@@ -20,7 +20,7 @@ from cedop_planner.solvers.sampled.route import (
     ADDED,
     AFTER,
     BEFORE,
-    Route,
+    SampledRoute,
     commit,
     link,
     settle,
@@ -36,7 +36,7 @@ _ANY_WORK = 1 << 62
 
 
 @kernel
-def extend(route: Route, nodes: Integers) -> None:
+def extend(route: SampledRoute, nodes: Integers) -> None:
     """Add nodes before the goal, leaving out those that cannot be flown to."""
     route.pairs.patience = _ANY_WORK
     node = first = route.links[GOAL, BEFORE]
@@ -52,7 +52,7 @@ def extend(route: Route, nodes: Integers) -> None:
 
 
 @step
-def copy_order(route: Route, order: Integers) -> int:
+def copy_order(route: SampledRoute, order: Integers) -> int:
     """Write the nodes from the start to the goal. Returns how many there are."""
     order[0], size = START, 1
     while order[size - 1] != GOAL:
@@ -62,13 +62,13 @@ def copy_order(route: Route, order: Integers) -> int:
 
 
 @kernel
-def read_order(route: Route, order: Integers) -> int:
+def read_order(route: SampledRoute, order: Integers) -> int:
     return copy_order(route, order)
 
 
 @kernel
 def trace(
-    route: Route, order: Integers, costs: ShortTable, states: DoubleTable, nodes: Integers
+    route: SampledRoute, order: Integers, costs: ShortTable, states: DoubleTable, nodes: Integers
 ) -> int:
     """Fill the end of `states` and `nodes` with an order's waypoints. Returns the first's row."""
     pairs, last, state = route.pairs, len(order) - 1, 0
@@ -107,7 +107,7 @@ def trace(
 
 @step
 def _best_source(
-    route: Route, source: int, costs: Integers, target: int, state: int
+    route: SampledRoute, source: int, costs: Integers, target: int, state: int
 ) -> tuple[int, float]:
     """Return the state that leads best to the target's, and the cost of that leg."""
     pairs = route.pairs

@@ -7,7 +7,7 @@ from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, START
 from cedop_planner.solvers.sampled.route import (
     ABSENT,
     BEFORE,
-    Route,
+    SampledRoute,
     commit,
     is_on,
     link,
@@ -19,7 +19,9 @@ from cedop_planner.solvers.sampled.route import (
 
 
 @kernel
-def local_search(route: Route, dice: Dice, budget: float, exchanges: bool, tries: int) -> None:
+def local_search(
+    route: SampledRoute, dice: Dice, budget: float, exchanges: bool, tries: int
+) -> None:
     """Keep each random change that fits and gains reward, or shortens the path for the same."""
     sensors = route.nodes.discs.count - FIRST_SENSOR
     for _ in range(tries):
@@ -48,7 +50,9 @@ def local_search(route: Route, dice: Dice, budget: float, exchanges: bool, tries
 
 
 @step
-def _is_hopeless(route: Route, node: int, other: int, exchanges: bool, budget: float) -> bool:
+def _is_hopeless(
+    route: SampledRoute, node: int, other: int, exchanges: bool, budget: float
+) -> bool:
     """Rule a change out by straight distances, before its Dubins paths are priced."""
     discs = route.nodes.discs
     room = 4 * (route.pairs.sky.turn_radius + discs.radius[node]) + budget - route.length
@@ -58,7 +62,7 @@ def _is_hopeless(route: Route, node: int, other: int, exchanges: bool, budget: f
 
 
 @step
-def _move(route: Route, node: int, before: int) -> None:
+def _move(route: SampledRoute, node: int, before: int) -> None:
     if is_on(route, node):
         settle(route, unlink(route, node), 1)
     link(route, node, before)
@@ -66,7 +70,7 @@ def _move(route: Route, node: int, before: int) -> None:
 
 
 @step
-def _exchange(route: Route, node: int, other: int) -> None:
+def _exchange(route: SampledRoute, node: int, other: int) -> None:
     """Swap two nodes, of which the first may be off the route."""
     place = route.links[node, BEFORE]
     if place == other:

@@ -9,7 +9,7 @@ import pytest
 from support.px4.bench import flown_reward, offer_for, problem_for, shipped, wait_until
 
 from cedop_planner.autopilot.bridge.machine import Bridge, BridgeSettings
-from cedop_planner.autopilot.bridge.phases import Phase
+from cedop_planner.autopilot.bridge.states import BridgeState
 from cedop_planner.autopilot.link.connection import Link
 from cedop_planner.autopilot.link.state import Motion
 from cedop_planner.geometry.airspace import Airspace, Circle, Polygon
@@ -33,7 +33,7 @@ def fly(bridge, px4=None, **changes):
         fixes.append(telemetry.state.fix)
         assert telemetry.state.connected
         assert fixes[-1].time - fixes[0].time < 3600
-    assert bridge.controls.phase is Phase.LANDED, bridge.status().message
+    assert bridge.controls.phase is BridgeState.LANDED, bridge.status().message
 
     track = np.array(px4.track if px4 else [Motion.of(f, bridge.origin).position for f in fixes])
     times = [fix.time for fix in fixes if fix.height > 0.5]

@@ -13,9 +13,9 @@ from support.px4.bench import FAST, HOME, ORIGIN, flown_reward, offer_for, wait_
 from cedop_planner import Sensor
 from cedop_planner.autopilot.bridge.clearance import clear_to_replace
 from cedop_planner.autopilot.bridge.machine import BridgeSettings
-from cedop_planner.autopilot.bridge.phases import Phase
+from cedop_planner.autopilot.bridge.states import BridgeState
 from cedop_planner.autopilot.errors import LinkError, RefusedError
-from cedop_planner.autopilot.link.state import Fix
+from cedop_planner.autopilot.link.state import GlobalFix
 from cedop_planner.flight.status import Level
 from cedop_planner.geometry.airspace import Airspace, Circle
 from cedop_planner.mission.errors import MissionError
@@ -42,7 +42,7 @@ def cruising(bench, airframe="multicopter", mode="mission", **settings):
     px4, bridge = ready(bench, airframe, mode=mode, **settings)
     px4.slow_after(CRUISING[airframe], 5.0)
     bridge.start()
-    wait_until(lambda: px4.speed < FAST and bridge.controls.phase is Phase.FOLLOWING)
+    wait_until(lambda: px4.speed < FAST and bridge.controls.phase is BridgeState.FOLLOWING)
     wait_until(lambda: bridge.controls.mode.name.lower() == mode)
     return px4, bridge
 
@@ -66,7 +66,7 @@ def let_fly(px4, seconds):
 
 def land(px4, bridge):
     px4.speed = FAST
-    wait_until(lambda: bridge.controls.phase is Phase.LANDED)
+    wait_until(lambda: bridge.controls.phase is BridgeState.LANDED)
 
 
 def test_a_plan_is_uploaded_but_nothing_is_armed_until_asked(bench):
@@ -210,7 +210,7 @@ def test_a_plan_that_cuts_into_a_zone_is_flown_only_if_the_earlier_is_no_better(
         return offer.sortie("multicopter", MissionSettings(), ORIGIN, airborne=True)
 
     east, north = (offer_for("multicopter", sensors=[], goal=to) for to in ((500, 0), (0, 500)))
-    here, in_the_north = Fix(0, *HOME, 20, (0, 0, 0)), Circle(0, 500, 20)
+    here, in_the_north = GlobalFix(0, *HOME, 20, (0, 0, 0)), Circle(0, 500, 20)
     with pytest.raises(MissionError, match="airspace rule"):
         clear_to_replace(sortie(north, in_the_north), sortie(east), here)
     both = (in_the_north, Circle(500, 0, 20))
@@ -251,7 +251,7 @@ def test_a_mode_that_the_pilot_chose_is_not_taken_back_until_start(bench, mode):
 def test_hold_start_and_return(bench):
     px4, bridge = cruising(bench, mode="offboard")
     bridge.hold()
-    assert (px4.mode, bridge.controls.phase) == ("hold", Phase.HOLDING)
+    assert (px4.mode, bridge.controls.phase) == ("hold", BridgeState.HOLDING)
     bridge.start()
     wait_until(lambda: px4.mode == "offboard")
     assert [command for command, *_ in px4.navigator.targets].count(rules.TAKEOFF) == 1

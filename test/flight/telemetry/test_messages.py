@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from cedop_planner.flight.telemetry.clock import Clock
-from cedop_planner.flight.telemetry.messages import Battery, ChargeReader, Odometry
+from cedop_planner.flight.telemetry.clock import SteadyClock
+from cedop_planner.flight.telemetry.messages import BatteryReading, ChargeReader, Odometry
 from cedop_planner.flight.telemetry.smoothing import Smoothed
 
 NAN = math.nan
@@ -26,16 +26,16 @@ NAN = math.nan
 )
 def test_percentages_are_read_on_either_scale(sent, read):
     reader = ChargeReader()
-    assert [reader.read(Battery(0, value)) for value in sent] == pytest.approx(read)
+    assert [reader.read(BatteryReading(0, value)) for value in sent] == pytest.approx(read)
 
 
 def test_charge_and_capacity_stand_in_for_an_unknown_percentage():
-    assert ChargeReader().read(Battery(0, NAN, charge=2.0, capacity=8.0)) == 0.25
-    assert ChargeReader().read(Battery(0, -0.01, charge=0.0, capacity=0.0)) is None
+    assert ChargeReader().read(BatteryReading(0, NAN, charge=2.0, capacity=8.0)) == 0.25
+    assert ChargeReader().read(BatteryReading(0, -0.01, charge=0.0, capacity=0.0)) is None
 
 
 def test_an_absent_battery_has_no_charge():
-    assert ChargeReader().read(Battery(0, 0.9, present=False)) is None
+    assert ChargeReader().read(BatteryReading(0, 0.9, present=False)) is None
 
 
 def test_a_body_twist_is_turned_by_the_whole_attitude():
@@ -57,14 +57,14 @@ def test_a_velocity_that_cannot_be_known_is_none(attitude, twist):
 
 
 def test_time_stands_still_across_jumps():
-    clock = Clock(None)
+    clock = SteadyClock(None)
     jumps = [clock.advance(now) for now in (0, 500, 502, 502, 10, 11, 1e9, 1e9 + 1)]
     assert jumps == [False, False, False, False, True, False, True, False]
     assert clock.time == 4
 
 
 def test_stamps_are_stale_when_old_or_from_before_a_jump():
-    clock = Clock(None)
+    clock = SteadyClock(None)
     clock.advance(500)
     assert [clock.time_of(stamp, 3) for stamp in (499, 490, 0, NAN)] == [-1, None, 0, 0]
     clock.advance(10)
@@ -74,7 +74,7 @@ def test_stamps_are_stale_when_old_or_from_before_a_jump():
 @pytest.mark.parametrize("rate", [0, 1, 20])
 def test_the_rate_of_the_clock_is_measured(rate):
     wall = 0.0
-    clock = Clock(lambda: wall)
+    clock = SteadyClock(lambda: wall)
     for step in range(12):
         wall = step / 10
         clock.advance(50 + rate * wall)

@@ -9,7 +9,7 @@ from visualization_msgs.msg import Marker
 from cedop_planner import Airspace, Circle, Path, Plan, Polygon, Pose, Problem, Sensor, Wind
 from cedop_planner.ros.launching.bringup import config_file
 from cedop_planner.ros.launching.rviz import write_configuration
-from cedop_planner.ros.planner.markers import MAX_DISCS, Drawing, Scene
+from cedop_planner.ros.planner.markers import MAX_DISCS, Drawing, MapContents
 
 SENSORS = [Sensor("low", 20, 0, 1, 10), Sensor("high", 60, 0, 9, 15), Sensor("done", 0, 90, 4, 10)]
 HEADER = Header(frame_id="map")
@@ -18,7 +18,7 @@ HEADER = Header(frame_id="map")
 def scene(sensors=SENSORS, budget=150, **changes):
     problem = Problem(sensors, start=(0, 0), goal=(100, 0), budget=budget, turn_radius=5)
     plan = Plan(problem, Path([(0, 0, 0, 100, 0)]))
-    return Scene(sensors, {"done"}, plan, (0, 0), (100, 0), 50, Airspace(), Wind())._replace(
+    return MapContents(sensors, {"done"}, plan, (0, 0), (100, 0), 50, Airspace(), Wind())._replace(
         **changes
     )
 

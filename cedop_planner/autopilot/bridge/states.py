@@ -6,7 +6,7 @@ from typing import NamedTuple
 from cedop_planner.flight.status import Level
 
 
-class Phase(Enum):
+class BridgeState(Enum):
     IDLE = "waiting for start"
     STARTING = "starting"
     CLIMBING = "taking off"
@@ -19,9 +19,9 @@ class Phase(Enum):
 
     @property
     def in_control(self) -> bool:
-        return self in (Phase.CLIMBING, Phase.FOLLOWING, Phase.LANDING)
+        return self in (BridgeState.CLIMBING, BridgeState.FOLLOWING, BridgeState.LANDING)
 
 
-class Status(NamedTuple):
+class BridgeStatus(NamedTuple):
     level: Level
     message: str

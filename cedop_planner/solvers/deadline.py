@@ -8,7 +8,7 @@ ITERATION_WORK, _ITERATION_SECONDS = 800_000, 1e-3
 _AIM = 0.98
 
 
-class Clock:
+class Deadline:
     """With an iteration limit the schedule follows that alone, so the result is repeatable."""
 
     def __init__(self, time_limit: float | None, iterations: int | None) -> None:
