@@ -10,7 +10,7 @@ from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.errors import GoalBlockedError, NoRouteError, StartBlockedError
 from cedop_planner.model.problem import Problem
 from cedop_planner.solvers.core.roadmap import Roadmap, aimed, find_way
-from cedop_planner.solvers.core.tour import Flight, Tour, states_of
+from cedop_planner.solvers.core.tour import FlownTour, Tour, states_of
 from cedop_planner.solvers.deadline import Deadline
 from cedop_planner.solvers.scene import Scene
 from cedop_planner.solvers.worker import Worker
@@ -35,11 +35,11 @@ def check_ends(problem: Problem) -> None:
 
 def direct_tour(scene: Scene) -> Tour:
     """The result depends on neither seed nor budget, so the budget that it needs is repeatable."""
-    sky = scene.new_sky()
+    model = scene.new_cost_model()
     legs = single_legs(scene.start, scene.goal, scene.turn_radius)
-    tours = [Flight(sky, scene.discs, np.array(ends)).tour for ends in legs]
+    tours = [FlownTour(model, scene.discs, np.array(ends)).tour for ends in legs]
     best = min(tours, key=lambda tour: tour.cost)
-    if sky.is_plain:
+    if model.is_plain:
         return best
     if best.cost > 1.001 * _open_air_cost(scene, best):
         best = min([best, *_way_round(scene, best.cost)], key=lambda tour: tour.cost)
@@ -103,7 +103,7 @@ def _way_round(scene: Scene, known: float) -> Iterator[Tour]:
         )
     for roadmap in _roadmaps(scene):
         if (states := _way_on(scene, roadmap, known)) is not None:
-            yield Flight(scene.new_sky(), scene.discs, states).tour
+            yield FlownTour(scene.new_cost_model(), scene.discs, states).tour
             if not roadmap.outline_count or not _has_fixed_end(scene):
                 return
         elif known < math.inf and not roadmap.outline_count:
@@ -112,13 +112,13 @@ def _way_round(scene: Scene, known: float) -> Iterator[Tour]:
 
 def _way_on(scene: Scene, roadmap: Roadmap, known: float) -> Floats | None:
     """Search from a goal whose heading is fixed first: if it is boxed in, that shows at once."""
-    sky, start, goal = scene.new_sky(), scene.start, scene.goal
+    model, start, goal = scene.new_cost_model(), scene.start, scene.goal
     longest = min(known, 4 * scene.size / (1 - scene.air.ratio**2))
     if not math.isnan(goal[2]):
-        back = find_way(sky, roadmap, about_turn(goal), about_turn(start), longest, _PROBE_WORK)
-        if back == math.inf and sky.work < _PROBE_WORK:
+        back = find_way(model, roadmap, about_turn(goal), about_turn(start), longest, _PROBE_WORK)
+        if back == math.inf and model.work < _PROBE_WORK:
             return None
-    if find_way(sky, roadmap, start, goal, longest, _SEARCH_WORK) == math.inf:
+    if find_way(model, roadmap, start, goal, longest, _SEARCH_WORK) == math.inf:
         return None
     way = roadmap.poses[roadmap.way[: roadmap.way_size]]
     return np.vstack([aimed(start, tuple(way[0]), 1), way, aimed(goal, tuple(way[-1]), -1)])

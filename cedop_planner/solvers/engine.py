@@ -12,17 +12,17 @@ from cedop_planner.model.errors import BudgetTooSmallError, InvalidPlanError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
 from cedop_planner.model.values import rounded_up
-from cedop_planner.solvers.core.tour import Flight
+from cedop_planner.solvers.core.tour import FlownTour
 from cedop_planner.solvers.deadline import Deadline
 from cedop_planner.solvers.direct import check_ends, direct_tour
 from cedop_planner.solvers.hybrid.rounds import run_hybrid
 from cedop_planner.solvers.options import Options
 from cedop_planner.solvers.reach import beyond_budget, without_distant_zones
-from cedop_planner.solvers.required import Duty
-from cedop_planner.solvers.resume import Remains
+from cedop_planner.solvers.required import RequiredTour
+from cedop_planner.solvers.resume import WarmStart
 from cedop_planner.solvers.scene import Scene
 from cedop_planner.solvers.som.epochs import run_som
-from cedop_planner.solvers.threads import Team
+from cedop_planner.solvers.threads import SearchThreads
 from cedop_planner.solvers.vns.search import run_vns
 from cedop_planner.solvers.worker import Worker
 
@@ -33,8 +33,8 @@ _REQUIRED_GRACE = 0.03
 
 
 def run(problem: Problem, options: Options) -> Plan:
-    clock = Deadline(options.time_limit, options.iterations)
-    clock.reserve = _CHECK_SECONDS + _CHECK_SECONDS_A_SENSOR * len(problem.sensors)
+    deadline = Deadline(options.time_limit, options.iterations)
+    deadline.reserve = _CHECK_SECONDS + _CHECK_SECONDS_A_SENSOR * len(problem.sensors)
     near = without_distant_zones(problem)
     check_ends(problem)
     wanted = (problem.rewards > 0) & ~beyond_budget(problem)
@@ -45,40 +45,44 @@ def run(problem: Problem, options: Options) -> Plan:
         cause = f"a budget of {problem.budget:g} m does not reach the goal"
         more = ", before any required sensor" if problem.required.any() else ""
         raise BudgetTooSmallError(f"{cause}: {cure} {rounded_up(needed)} m{more}", needed)
-    workers = [Worker(scene, clock, direct, options.seed, n) for n in range(options.threads)]
-    team = Team(workers, options.on_progress, options.cancel)
+    workers = [Worker(scene, deadline, direct, options.seed, n) for n in range(options.threads)]
+    threads = SearchThreads(workers, options.on_progress, options.cancel)
     kept = _still_valid(problem, options.initial)
-    earlier = _start_from(team, options.initial)
-    if (scene.out_of_bounds & problem.required).any() or not scene.has_required(team.leader.best):
-        _meet_requirements(team)
+    earlier = _start_from(threads, options.initial)
+    if (scene.out_of_bounds & problem.required).any() or not scene.has_required(
+        threads.leader.best
+    ):
+        _meet_requirements(threads)
     if scene.discs.count and options.solver == "hybrid":
-        run_hybrid(team, earlier)
+        run_hybrid(threads, earlier)
     elif scene.discs.count:
-        team.run(map({"som": run_som, "vns": run_vns}[options.solver], workers))
-    plan = _first_valid(problem, _paths(team))
+        threads.run(map({"som": run_som, "vns": run_vns}[options.solver], workers))
+    plan = _first_valid(problem, _paths(threads))
     if kept and (kept.reward, -kept.air_distance) > (plan.reward, -plan.air_distance):
         plan = kept
     iterations = math.ceil(min(workers[0].iterations, options.iterations or math.inf))
     # Set in place, since a copy would work out again what the check has found.
     vars(plan).update(solver=options.solver, seed=options.seed, iterations=iterations)
-    vars(plan).update(solve_seconds=clock.seconds)
+    vars(plan).update(solve_seconds=deadline.seconds)
     return plan
 
 
 def run_direct(problem: Problem) -> Plan:
-    clock = Deadline(None, 1)
+    deadline = Deadline(None, 1)
     check_ends(problem)
     path = _direct_path(without_distant_zones(problem))
     # With no budget to bound it, a long way round may meet a distant zone after all.
     if problem.airspace.breach(path):
         path = _direct_path(problem)
     check_flyable(problem, path)
-    return Plan(problem, path, solver="direct", solve_seconds=clock.seconds)
+    return Plan(problem, path, solver="direct", solve_seconds=deadline.seconds)
 
 
 def _direct_path(problem: Problem) -> Path:
     scene = Scene(problem, np.zeros(len(problem.sensors), dtype=bool), problem.budget)
-    return Flight(scene.new_sky(), scene.discs, direct_tour(scene).states).path(scene.shift)
+    return FlownTour(scene.new_cost_model(), scene.discs, direct_tour(scene).states).path(
+        scene.shift
+    )
 
 
 def _still_valid(problem: Problem, path: Path | None) -> Plan | None:
@@ -87,29 +91,29 @@ def _still_valid(problem: Problem, path: Path | None) -> Plan | None:
     return None
 
 
-def _start_from(team: Team, path: Path | None) -> Path | None:
-    """Give the team what is left of a path. Returns the path as the scene measures it."""
-    if path is None or not team.scene.discs.count:
+def _start_from(threads: SearchThreads, path: Path | None) -> Path | None:
+    """Give the threads what is left of a path. Returns the path as the scene measures it."""
+    if path is None or not threads.scene.discs.count:
         return None
-    remains = Remains(team.workers[0], path)
-    team.workers[0].offer(remains.best_tour())
-    team.share_best()
-    return remains.path
+    warm_start = WarmStart(threads.workers[0], path)
+    threads.workers[0].offer(warm_start.best_tour())
+    threads.share_best()
+    return warm_start.path
 
 
-def _meet_requirements(team: Team) -> None:
-    first = team.workers[0]
-    duty = Duty(first)
-    team.run([duty.search()], grace=_REQUIRED_GRACE)
-    if not team.scene.has_required(first.best) or duty.is_hopeless:
-        raise duty.failure()
-    team.share_best()
+def _meet_requirements(threads: SearchThreads) -> None:
+    first = threads.workers[0]
+    required = RequiredTour(first)
+    threads.run([required.search()], grace=_REQUIRED_GRACE)
+    if not threads.scene.has_required(first.best) or required.is_unreachable:
+        raise required.failure()
+    threads.share_best()
 
 
-def _paths(team: Team) -> Iterator[Path]:
-    leader = team.leader
+def _paths(threads: SearchThreads) -> Iterator[Path]:
+    leader = threads.leader
     for tour in reversed(leader.found):
-        yield leader.fly(tour.states).path(team.scene.shift)
+        yield leader.fly(tour.states).path(threads.scene.shift)
 
 
 def _first_valid(problem: Problem, paths: Iterator[Path]) -> Plan:

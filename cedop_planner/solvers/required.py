@@ -17,8 +17,8 @@ _NAMES_SHOWN = 12
 _PACE = 300
 
 
-class Duty:
-    """The search heeds neither seed, budget nor clock, so it finds the same tours every time.
+class RequiredTour:
+    """The search heeds neither seed, budget nor deadline, so it finds the same tours every time.
 
     A budget that it reports is therefore enough when it is given back.
     """
@@ -26,18 +26,18 @@ class Duty:
     def __init__(self, main: Worker) -> None:
         self._main, problem = main, main.scene.problem
         self._scene = Scene(problem, problem.required, math.inf)
-        self.is_hopeless = bool(self._scene.out_of_bounds.any())
+        self.is_unreachable = bool(self._scene.out_of_bounds.any())
         direct = main.direct._replace(weight=0.0)
         self._worker = Worker(self._scene, Deadline(None, _PACE), direct, 0, 0)
         self._worker.offer(self._worker.fly(direct.states).tour)
 
     def search(self) -> Search:
         """Offer the main worker the first tour that fits."""
-        if self.is_hopeless:
+        if self.is_unreachable:
             return
-        work = self._main.sky.work
+        work = self._main.model.work
         for _ in Hybrid(self._worker).shortest_through_all():
-            self._main.sky.work = work + self._worker.sky.work
+            self._main.model.work = work + self._worker.model.work
             best = self._worker.best
             if self._scene.has_all(best) and best.cost <= self._main.scene.budget:
                 self._main.offer(self._main.fly(best.states).tour)
@@ -46,7 +46,7 @@ class Duty:
 
     def failure(self) -> RequiredSensorsError:
         scene, problem, best = self._scene, self._scene.problem, self._worker.best
-        if self.is_hopeless:
+        if self.is_unreachable:
             ids = self._ids(np.flatnonzero(scene.out_of_bounds))
             cause = "cannot be reached from the allowed airspace: change the zones"
         elif not scene.has_all(best):

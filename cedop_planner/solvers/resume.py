@@ -17,7 +17,7 @@ _LONGEST_TURN = 2.0
 _JOINS = (0.0, 1.0, 3.0, 8.0)
 
 
-class Remains:
+class WarmStart:
     """An earlier path, to be joined from the present start and left for the present goal."""
 
     def __init__(self, worker: Worker, path: Path) -> None:

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from cedop_planner.geometry.dubins import State, facing
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.problem import Problem
-from cedop_planner.solvers.core.air import Air
+from cedop_planner.solvers.core.air import WindCost
 from cedop_planner.solvers.core.discs import BLOCK, Discs, block_order
-from cedop_planner.solvers.core.legs import Sky
+from cedop_planner.solvers.core.legs import CostModel
 from cedop_planner.solvers.core.polish import ANYWHERE, PINNED
 from cedop_planner.solvers.core.roadmap import Roadmap
 from cedop_planner.solvers.core.tour import SAME_WEIGHT, Tour, states_of
@@ -57,7 +57,7 @@ class Scene:
         self.certain_reward = float(problem.rewards[at_end].sum())
         self.discs = Discs(self.centres, reach[self.sensors], self.weights)
 
-        self.air = Air(problem.wind_ratio, problem.wind.heading)
+        self.air = WindCost(problem.wind_ratio, problem.wind.heading)
         #: Air distance less this is cost.
         self.drift = self.air.drift(x, y)
         ample = 4 * (len(points) + 2) * self.size / (1 - self.air.ratio**2)
@@ -67,21 +67,21 @@ class Scene:
         self.least_length = max(0.1 * min(self.budget, self.size), problem.tolerance)
         self.walls = Walls(self._wall_edges())
 
-    def new_sky(self) -> Sky:
-        return Sky(self.turn_radius, self.air, self.walls)
+    def new_cost_model(self) -> CostModel:
+        return CostModel(self.turn_radius, self.air, self.walls)
 
     def has_all(self, tour: Tour) -> bool:
         return tour.weight >= self._total_weight * (1 - 1e-14) - SAME_WEIGHT
 
     def has_required(self, tour: Tour) -> bool:
-        return tour.weight > self.duty_weight - self.duty / 2
+        return tour.weight > self.required_weight - self.premium / 2
 
-    def worth(self, weight: Any) -> Any:
-        """Return the part of a weight that is reward, not duty."""
-        return np.maximum(weight - self.duty * np.round(weight / self.duty), 0.0)
+    def reward_part(self, weight: Any) -> Any:
+        """Return the part of a weight that is reward, not the premium of required sensors."""
+        return np.maximum(weight - self.premium * np.round(weight / self.premium), 0.0)
 
     def reward_of(self, weight: float) -> float:
-        return self.certain_reward + float(self.worth(weight)) * self._reward_unit
+        return self.certain_reward + float(self.reward_part(weight)) * self._reward_unit
 
     def waypoint_discs(self, inner: Floats) -> Floats:
         """Add the start and the goal to the discs that bind a tour's waypoints."""
@@ -188,7 +188,7 @@ class Scene:
         """Scale rewards to about 1, and make a required sensor outweigh all the others."""
         mean = rewards.mean() if rewards.any() else 1.0
         self._reward_unit = 2.0 ** math.ceil(math.log2(max(mean, 1e-300)))
-        self.duty = 4.0 * len(rewards) + 1e3
-        self.duty_weight = self.duty * int(required.sum())
-        self.weights: Floats = rewards / self._reward_unit + self.duty * required
+        self.premium = 4.0 * len(rewards) + 1e3
+        self.required_weight = self.premium * int(required.sum())
+        self.weights: Floats = rewards / self._reward_unit + self.premium * required
         self._total_weight = float(self.weights.sum())

@@ -9,14 +9,14 @@ from cedop_planner.solvers.worker import Search, Worker
 _REPORT_SECONDS = 0.05
 
 
-class Team:
+class SearchThreads:
     def __init__(
         self,
         workers: list[Worker],
         on_progress: Callable[[Progress], object] | None,
         cancel: Callable[[], bool] | None,
     ) -> None:
-        self.workers, self.scene, self.clock = workers, workers[0].scene, workers[0].clock
+        self.workers, self.scene, self.deadline = workers, workers[0].scene, workers[0].deadline
         self._on_progress, self._cancel = on_progress, cancel
         self._reported = (-1.0, self.leader.best)
 
@@ -29,7 +29,7 @@ class Team:
         return leader
 
     def run(self, searches: Iterable[Search], grace: float = 0.0) -> None:
-        """Run a search for each worker, until they end or the clock does."""
+        """Run a search for each worker, until they end or the time does."""
         own, *others = searches
         self._attend()
         with ThreadPoolExecutor(max(len(others), 1), "cedop-solver") as pool:
@@ -39,7 +39,7 @@ class Team:
                 while wait(running, timeout=0.005).not_done:
                     self._attend()
             except BaseException:
-                self.clock.cancelled = True
+                self.deadline.cancelled = True
                 raise
         for future in running:
             future.result()
@@ -50,18 +50,18 @@ class Team:
             worker.offer(best)
 
     def _drive(self, search: Search, grace: float, attend: Callable[[], None]) -> None:
-        if not self.clock.is_out(grace):
+        if not self.deadline.is_out(grace):
             for _ in search:
                 attend()
-                if self.clock.is_out(grace):
+                if self.deadline.is_out(grace):
                     return
 
     def _attend(self) -> None:
         if self._cancel and self._cancel():
-            self.clock.cancelled = True
+            self.deadline.cancelled = True
         if not self._on_progress:
             return
-        (then, before), now, best = self._reported, self.clock.seconds, self.leader.best
+        (then, before), now, best = self._reported, self.deadline.seconds, self.leader.best
         # News comes sooner than a heartbeat, and soonest at the start.
         if now - then >= (min(_REPORT_SECONDS, now / 4) if best is not before else _REPORT_SECONDS):
             self._reported, first = (now, best), self.workers[0]

@@ -11,8 +11,8 @@ import numpy as np
 
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.solvers.core.polish import Polish, drop_poorest, polish_round
-from cedop_planner.solvers.core.random_stream import Dice
-from cedop_planner.solvers.core.tour import Flight, Tour
+from cedop_planner.solvers.core.random_stream import RandomStream
+from cedop_planner.solvers.core.tour import FlownTour, Tour
 from cedop_planner.solvers.deadline import ITERATION_WORK, Deadline
 from cedop_planner.solvers.scene import Scene
 
@@ -24,11 +24,13 @@ _FIRST_REACH = 0.25
 
 
 class Worker:
-    def __init__(self, scene: Scene, clock: Deadline, direct: Tour, seed: int, number: int) -> None:
-        self.scene, self.clock, self.direct = scene, clock, direct
+    def __init__(
+        self, scene: Scene, deadline: Deadline, direct: Tour, seed: int, number: int
+    ) -> None:
+        self.scene, self.deadline, self.direct = scene, deadline, direct
         self.random = np.random.default_rng([seed, number])
-        self.dice = Dice(self.random)
-        self.sky = scene.new_sky()
+        self.rng = RandomStream(self.random)
+        self.model = scene.new_cost_model()
         #: Each tour beats the one before. Older ones stand by in case the check fails the last.
         self.found = [direct]
         #: A solver that counts its own iterations sets this.
@@ -40,14 +42,14 @@ class Worker:
 
     @property
     def iterations(self) -> float:
-        return self.sky.work / ITERATION_WORK if self.rounds is None else self.rounds
+        return self.model.work / ITERATION_WORK if self.rounds is None else self.rounds
 
     @property
     def fraction(self) -> float:
-        return self.clock.fraction(self.iterations)
+        return self.deadline.fraction(self.iterations)
 
-    def fly(self, states: Floats) -> Flight:
-        return Flight(self.sky, self.scene.discs, states)
+    def fly(self, states: Floats) -> FlownTour:
+        return FlownTour(self.model, self.scene.discs, states)
 
     def offer(self, tour: Tour) -> None:
         if tour.cost <= self.scene.budget and tour.beats(self.best):
@@ -65,7 +67,7 @@ class Worker:
             metres += 0.01 * self.scene.size / len(discs)
         polish, costs = Polish(states, discs, _FIRST_REACH, metres), [math.inf] * 6
         for _ in range(2 * rounds if metres else 1):
-            cost = polish_round(self.sky, polish, self.dice)
+            cost = polish_round(self.model, polish, self.rng)
             yield
             if not math.isnan(cost):
                 costs.append(cost)
@@ -79,5 +81,5 @@ class Worker:
         places = np.arange(len(states))
         links, dropped = np.column_stack([places - 1, places + 1]), np.zeros_like(places)
         savings = np.full(len(states), math.nan)
-        drop_poorest(self.sky, states, weights, cost - self.scene.budget, links, savings, dropped)
+        drop_poorest(self.model, states, weights, cost - self.scene.budget, links, savings, dropped)
         return states[dropped == 0]

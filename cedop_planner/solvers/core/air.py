@@ -18,7 +18,7 @@ _STEPS = 2048
 _STEP = math.pi / _STEPS
 
 
-class Air(Struct):
+class WindCost(Struct):
     ratio: float
     heading: float
     cos: float
@@ -43,19 +43,19 @@ class Air(Struct):
 
 
 @step
-def straight_price(air: Air, dx: float, dy: float) -> float:
+def straight_price(air: WindCost, dx: float, dy: float) -> float:
     across = air.ratio * (dy * air.cos - dx * air.sin)
     return math.sqrt(dx * dx + dy * dy - across * across) / (1 - air.ratio**2)
 
 
 @step
-def rough_price(air: Air, dx: float, dy: float, length: float) -> float:
+def rough_price(air: WindCost, dx: float, dy: float, length: float) -> float:
     """Estimate a leg from its chord, as if the rest of it went in all directions alike."""
     return straight_price(air, dx, dy) + air.mean_rate * (length - math.sqrt(dx * dx + dy * dy))
 
 
 @step
-def exact_price(air: Air, leg: DoubleTable) -> float:
+def exact_price(air: WindCost, leg: DoubleTable) -> float:
     price = 0.0
     for row in range(3):
         length, curvature = leg[row, LENGTH], leg[row, CURVATURE]
@@ -68,7 +68,7 @@ def exact_price(air: Air, leg: DoubleTable) -> float:
 
 
 @step
-def _swept(air: Air, course: float) -> float:
+def _swept(air: WindCost, course: float) -> float:
     """Integrate the rate from downwind to a course, by cubic Hermite interpolation."""
     half_turns = np.floor(course / math.pi)
     place = (course - half_turns * math.pi) / _STEP

@@ -16,19 +16,19 @@ from cedop_planner.geometry.dubins import (
 )
 from cedop_planner.jit.compiler import kernel, step
 from cedop_planner.jit.struct import DoubleTable, Struct
-from cedop_planner.solvers.core.air import Air, exact_price
+from cedop_planner.solvers.core.air import WindCost, exact_price
 from cedop_planner.solvers.core.walls import Walls, hits_wall
 
 
-class Sky(Struct):
-    """The rules of flight, with one thread's scratch space.
+class CostModel(Struct):
+    """What a leg costs, with one thread's scratch space.
 
     `work` adds up roughly how many nanoseconds the kernels have spent. It bounds a call and
     defines an iteration, and unlike a clock it is the same in every run.
     """
 
     turn_radius: float
-    air: Air
+    air: WindCost
     walls: Walls
     #: In still, open air a leg costs its Dubins length.
     is_plain: bool
@@ -36,48 +36,48 @@ class Sky(Struct):
     leg: DoubleTable
     work: int
 
-    def __init__(self, turn_radius: float, air: Air, walls: Walls) -> None:
+    def __init__(self, turn_radius: float, air: WindCost, walls: Walls) -> None:
         self.turn_radius, self.air, self.walls = turn_radius, air, walls
         self.is_plain = air.ratio == 0 and not len(walls.edges)
         self.words, self.leg = np.empty(WORDS_SHAPE), np.empty((LEG_ROWS, LEG_COLUMNS))
 
 
 @kernel
-def fly(sky: Sky, start: State, goal: State, leg: DoubleTable) -> float:
+def fly(model: CostModel, start: State, goal: State, leg: DoubleTable) -> float:
     """Write the shortest Dubins word that hits no wall. Returns its cost, or infinity if none."""
-    cost = fly_blind(sky, start, goal, leg)
-    while not is_clear(sky, leg):
-        sky.words[shortest_word(sky.words), TOTAL] = math.inf
-        if not sky.words[shortest_word(sky.words), TOTAL] < math.inf:
+    cost = fly_blind(model, start, goal, leg)
+    while not is_clear(model, leg):
+        model.words[shortest_word(model.words), TOTAL] = math.inf
+        if not model.words[shortest_word(model.words), TOTAL] < math.inf:
             return math.inf
-        cost = _write_shortest(sky, start, goal, leg)
+        cost = _write_shortest(model, start, goal, leg)
     return cost
 
 
 @kernel
-def fly_blind(sky: Sky, start: State, goal: State, leg: DoubleTable) -> float:
+def fly_blind(model: CostModel, start: State, goal: State, leg: DoubleTable) -> float:
     """Fly as if there were no walls. If the leg `is_clear`, `fly` would have done the same."""
-    measure_words(start, goal, sky.turn_radius, sky.words)
-    sky.work += 200
-    return _write_shortest(sky, start, goal, leg)
+    measure_words(start, goal, model.turn_radius, model.words)
+    model.work += 200
+    return _write_shortest(model, start, goal, leg)
 
 
 @kernel
-def _write_shortest(sky: Sky, start: State, goal: State, leg: DoubleTable) -> float:
-    word = shortest_word(sky.words)
-    write_word(start, goal, sky.turn_radius, sky.words, word, leg)
-    return exact_price(sky.air, leg) if sky.air.ratio else sky.words[word, TOTAL]
+def _write_shortest(model: CostModel, start: State, goal: State, leg: DoubleTable) -> float:
+    word = shortest_word(model.words)
+    write_word(start, goal, model.turn_radius, model.words, word, leg)
+    return exact_price(model.air, leg) if model.air.ratio else model.words[word, TOTAL]
 
 
 @kernel
-def is_clear(sky: Sky, leg: DoubleTable) -> bool:
-    if not len(sky.walls.edges):
+def is_clear(model: CostModel, leg: DoubleTable) -> bool:
+    if not len(model.walls.edges):
         return True
-    is_blocked, leaves = hits_wall(sky.walls, leg)
-    sky.work += 200 + 80 * leaves
+    is_blocked, leaves = hits_wall(model.walls, leg)
+    model.work += 200 + 80 * leaves
     return not is_blocked
 
 
 @step
-def leg_cost(sky: Sky, start: State, goal: State) -> float:
-    return fly(sky, start, goal, sky.leg)
+def leg_cost(model: CostModel, start: State, goal: State) -> float:
+    return fly(model, start, goal, model.leg)

@@ -17,8 +17,8 @@ from cedop_planner.geometry.dubins_lengths import (
 from cedop_planner.jit.compiler import kernel, step
 from cedop_planner.jit.struct import Doubles, DoubleTable, Integers, IntegerTable, Struct
 from cedop_planner.solvers.core.air import rough_price
-from cedop_planner.solvers.core.legs import Sky, fly_blind, is_clear, leg_cost
-from cedop_planner.solvers.core.random_stream import Dice, spread
+from cedop_planner.solvers.core.legs import CostModel, fly_blind, is_clear, leg_cost
+from cedop_planner.solvers.core.random_stream import RandomStream, spread
 
 #: The states tried for each waypoint in a round. The first is the one it has.
 CHOICES = 8
@@ -41,7 +41,7 @@ class Polish(Struct):
     came_from: IntegerTable
     chosen: Integers
     #: Whether every choice of the leg into a waypoint is checked against the walls.
-    is_wary: Integers
+    checks_walls: Integers
     block: DoubleTable
 
     def __init__(
@@ -52,12 +52,12 @@ class Polish(Struct):
         self.reach, self.metres = np.full(count, reach), metres
         self.choices, self.totals = np.empty((count * CHOICES, 5)), np.zeros((count, CHOICES))
         self.came_from = np.zeros((count, CHOICES), dtype=np.int64)
-        self.chosen, self.is_wary = np.zeros((2, count), dtype=np.int64)
+        self.chosen, self.checks_walls = np.zeros((2, count), dtype=np.int64)
         self.block = np.empty((BLOCK_ROWS, CHOICES * CHOICES))
 
 
 @kernel
-def polish_round(sky: Sky, polish: Polish, dice: Dice) -> float:
+def polish_round(model: CostModel, polish: Polish, rng: RandomStream) -> float:
     """Give every waypoint the best of a few nearby states, all at once.
 
     Returns the tour's cost, or NaN if a wall spoilt the round and nothing has changed.
@@ -65,10 +65,10 @@ def polish_round(sky: Sky, polish: Polish, dice: Dice) -> float:
     count = len(polish.states)
     for waypoint in range(count):
         for choice in range(CHOICES):
-            state = _nearby(polish, dice, waypoint) if choice else state_at(polish.states, waypoint)
+            state = _nearby(polish, rng, waypoint) if choice else state_at(polish.states, waypoint)
             write_state(polish.choices, waypoint * CHOICES + choice, state)
         if waypoint:
-            _extend(sky, polish, waypoint)
+            _extend(model, polish, waypoint)
     choice = 0
     for other in range(CHOICES):
         if polish.totals[count - 1, other] < polish.totals[count - 1, choice]:
@@ -76,7 +76,7 @@ def polish_round(sky: Sky, polish: Polish, dice: Dice) -> float:
     cost = polish.totals[count - 1, choice]
     for waypoint in range(count - 1, -1, -1):
         polish.chosen[waypoint], choice = choice, polish.came_from[waypoint, choice]
-    if _meets_new_wall(sky, polish):
+    if _meets_new_wall(model, polish):
         return math.nan
     for waypoint, choice in enumerate(polish.chosen):
         write_state(polish.states, waypoint, state_at(polish.choices, waypoint * CHOICES + choice))
@@ -86,17 +86,17 @@ def polish_round(sky: Sky, polish: Polish, dice: Dice) -> float:
 
 
 @step
-def _nearby(polish: Polish, dice: Dice, waypoint: int) -> State:
+def _nearby(polish: Polish, rng: RandomStream, waypoint: int) -> State:
     """A visit is its point of closest approach: a heading, and an offset to the side."""
     state = state_at(polish.states, waypoint)
     x, y, radius = polish.discs[waypoint, 0], polish.discs[waypoint, 1], polish.discs[waypoint, 2]
     if radius == PINNED:
         return state
     reach = polish.reach[waypoint]
-    _, _, heading, cos, sin = facing(x, y, state[2] + reach * spread(dice))
-    aside = reach * polish.metres * spread(dice)
+    _, _, heading, cos, sin = facing(x, y, state[2] + reach * spread(rng))
+    aside = reach * polish.metres * spread(rng)
     if radius == ANYWHERE:
-        ahead = reach * polish.metres * spread(dice)
+        ahead = reach * polish.metres * spread(rng)
         x, y = state[0] + ahead * cos, state[1] + ahead * sin
     else:
         offset = (state[1] - y) * state[3] - (state[0] - x) * state[4]
@@ -105,15 +105,15 @@ def _nearby(polish: Polish, dice: Dice, waypoint: int) -> State:
 
 
 @step
-def _extend(sky: Sky, polish: Polish, waypoint: int) -> None:
+def _extend(model: CostModel, polish: Polish, waypoint: int) -> None:
     """Find the cheapest way to each choice of a waypoint from those of the one before."""
     choices, totals, block = polish.choices, polish.totals, polish.block
     sources, targets = (waypoint - 1) * CHOICES, waypoint * CHOICES
-    measure_choices(sky, choices[sources:targets], choices[targets:], block)
+    measure_choices(model, choices[sources:targets], choices[targets:], block)
     # The leg as it stands is priced exactly, so that a round never makes the tour worse.
-    block[RESULT, 0] = leg_cost(sky, state_at(choices, sources), state_at(choices, targets))
-    polish.is_wary[waypoint] |= block[RESULT, 0] == math.inf
-    is_exact = sky.air.ratio == 0 and not polish.is_wary[waypoint]
+    block[RESULT, 0] = leg_cost(model, state_at(choices, sources), state_at(choices, targets))
+    polish.checks_walls[waypoint] |= block[RESULT, 0] == math.inf
+    is_exact = model.air.ratio == 0 and not polish.checks_walls[waypoint]
     for target in range(CHOICES):
         costs, priced = block[RESULT, target * CHOICES :], 1 if target == 0 else 0
         while True:
@@ -125,14 +125,14 @@ def _extend(sky: Sky, polish: Polish, waypoint: int) -> None:
                 break
             priced |= 1 << best
             here, there = state_at(choices, sources + best), state_at(choices, targets + target)
-            costs[best] = leg_cost(sky, here, there)
+            costs[best] = leg_cost(model, here, there)
         totals[waypoint, target] = totals[waypoint - 1, best] + costs[best]
         polish.came_from[waypoint, target] = best
 
 
 @kernel
 def measure_choices(
-    sky: Sky, sources: DoubleTable, targets: DoubleTable, block: DoubleTable
+    model: CostModel, sources: DoubleTable, targets: DoubleTable, block: DoubleTable
 ) -> None:
     """Estimate the legs between two sets of choices, a run of sources for each target."""
     for index in range(CHOICES * CHOICES):
@@ -141,33 +141,36 @@ def measure_choices(
         block[AHEAD, index], block[LEFT, index] = dx * cos + dy * sin, dy * cos - dx * sin
         block[COS, index] = there[3] * cos + there[4] * sin
         block[SIN, index] = there[4] * cos - there[3] * sin
-    double_lengths(block, CHOICES * CHOICES, sky.turn_radius)
-    sky.work += 2000 if sky.turn_radius else 700
-    if sky.air.ratio:
+    double_lengths(block, CHOICES * CHOICES, model.turn_radius)
+    model.work += 2000 if model.turn_radius else 700
+    if model.air.ratio:
         for index in range(CHOICES * CHOICES):
             here, there = state_at(sources, index % CHOICES), state_at(targets, index // CHOICES)
             dx, dy = there[0] - here[0], there[1] - here[1]
-            block[RESULT, index] = rough_price(sky.air, dx, dy, block[RESULT, index])
+            block[RESULT, index] = rough_price(model.air, dx, dy, block[RESULT, index])
 
 
 @step
-def _meets_new_wall(sky: Sky, polish: Polish) -> bool:
-    """Fly the chosen legs that were taken on trust, and be wary of those that a wall blocks."""
+def _meets_new_wall(model: CostModel, polish: Polish) -> bool:
+    """Fly the chosen legs that were taken on trust, and mark those that a wall blocks."""
     chosen, found = polish.chosen, False
-    for waypoint in range(1, len(chosen) if len(sky.walls.edges) else 0):
-        if not polish.is_wary[waypoint] and (chosen[waypoint - 1] or chosen[waypoint]):
+    for waypoint in range(1, len(chosen) if len(model.walls.edges) else 0):
+        if not polish.checks_walls[waypoint] and (chosen[waypoint - 1] or chosen[waypoint]):
             here = state_at(polish.choices, (waypoint - 1) * CHOICES + chosen[waypoint - 1])
             fly_blind(
-                sky, here, state_at(polish.choices, waypoint * CHOICES + chosen[waypoint]), sky.leg
+                model,
+                here,
+                state_at(polish.choices, waypoint * CHOICES + chosen[waypoint]),
+                model.leg,
             )
-            if not is_clear(sky, sky.leg):
-                polish.is_wary[waypoint], found = 1, True
+            if not is_clear(model, model.leg):
+                polish.checks_walls[waypoint], found = 1, True
     return found
 
 
 @kernel
 def drop_poorest(
-    sky: Sky, states: DoubleTable, weights: Doubles, excess: float, links: IntegerTable,
+    model: CostModel, states: DoubleTable, weights: Doubles, excess: float, links: IntegerTable,
     savings: Doubles, dropped: Integers,
 ) -> None:  # fmt: skip
     """Mark the waypoints that give least for their cost, until `excess` has been saved.
@@ -186,14 +189,14 @@ def drop_poorest(
                     state_at(states, links[waypoint, 1]),
                 )
                 here = state_at(states, waypoint)
-                through = leg_cost(sky, before, here) + leg_cost(sky, here, after)
-                savings[waypoint] = through - leg_cost(sky, before, after)
+                through = leg_cost(model, before, here) + leg_cost(model, here, after)
+                savings[waypoint] = through - leg_cost(model, before, after)
             if savings[waypoint] > -math.inf:
                 # Saving more than is needed is worth nothing.
                 ratio = weights[waypoint] / min(max(savings[waypoint], 1e-9 * excess), excess)
                 if ratio < least:
                     poorest, least = waypoint, ratio
-        sky.work += 2 * count
+        model.work += 2 * count
         if poorest == 0:
             return
         previous, following = links[poorest, 0], links[poorest, 1]

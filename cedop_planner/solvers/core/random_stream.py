@@ -11,7 +11,7 @@ from cedop_planner.jit.struct import Struct
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 
 
-class Dice(Struct):
+class RandomStream(Struct):
     state: int
 
     def __init__(self, random: np.random.Generator) -> None:
@@ -19,25 +19,25 @@ class Dice(Struct):
 
 
 @step
-def uniform(dice: Dice) -> float:
+def uniform(rng: RandomStream) -> float:
     """Return a number strictly between 0 and 1."""
-    state = np.uint64(dice.state) * _MULTIPLIER + _INCREMENT
-    dice.state = np.int64(state)  # type: ignore[assignment]
+    state = np.uint64(rng.state) * _MULTIPLIER + _INCREMENT
+    rng.state = np.int64(state)  # type: ignore[assignment]
     return (float(np.int64(state >> np.uint64(20))) + 0.5) * 2.0**-44
 
 
 @step
-def below(dice: Dice, count: int) -> int:
-    return int(uniform(dice) * count)
+def below(rng: RandomStream, count: int) -> int:
+    return int(uniform(rng) * count)
 
 
 @step
-def spread(dice: Dice) -> float:
+def spread(rng: RandomStream) -> float:
     """Return a number between -1 and 1, more often near 0."""
-    return uniform(dice) - uniform(dice)
+    return uniform(rng) - uniform(rng)
 
 
 @step
-def allowance(dice: Dice, temperature: float) -> float:
+def allowance(rng: RandomStream, temperature: float) -> float:
     """Return the loss that an annealing step accepts this time."""
-    return -temperature * math.log(uniform(dice))
+    return -temperature * math.log(uniform(rng))

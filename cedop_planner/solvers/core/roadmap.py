@@ -9,7 +9,7 @@ from cedop_planner.geometry.dubins import State, state_at
 from cedop_planner.jit.compiler import kernel, step
 from cedop_planner.jit.struct import Doubles, DoubleTable, Integers, Struct
 from cedop_planner.solvers.core.air import straight_price
-from cedop_planner.solvers.core.legs import Sky, leg_cost
+from cedop_planner.solvers.core.legs import CostModel, leg_cost
 from cedop_planner.solvers.core.walls import blocks_sight
 
 _START, _DONE = -1, -1.0
@@ -41,24 +41,24 @@ class Roadmap(Struct):
 
 @kernel
 def find_way(
-    sky: Sky, roadmap: Roadmap, start: State, goal: State, longest: float, work: int
+    model: CostModel, roadmap: Roadmap, start: State, goal: State, longest: float, work: int
 ) -> float:
     """Return the cost of the best way through one or more poses, or infinity.
 
     An end whose heading is NaN is free, and points along its leg. The search widens an ellipse
     round the ends up to `longest`, and gives up after `work`.
     """
-    stop, is_quick = sky.work + work, roadmap.outline_count > 0
-    shortest = straight_price(sky.air, goal[0] - start[0], goal[1] - start[1])
-    excess = 0.3 * shortest + (1 if is_quick else 3) * sky.turn_radius + 1e-4 * longest
+    stop, is_quick = model.work + work, roadmap.outline_count > 0
+    shortest = straight_price(model.air, goal[0] - start[0], goal[1] - start[1])
+    excess = 0.3 * shortest + (1 if is_quick else 3) * model.turn_radius + 1e-4 * longest
     while True:
         bound = min(shortest + excess, longest)
-        _consider_ellipse(sky, roadmap, start, goal, bound)
-        cost = _search(sky, roadmap, start, goal, is_quick, 2 * bound, stop)
-        if cost < math.inf and is_quick and sky.turn_radius:
-            _consider_way(sky, roadmap)
-            return _search(sky, roadmap, start, goal, False, math.inf, stop)
-        if cost < math.inf or bound == longest or sky.work > stop:
+        _consider_ellipse(model, roadmap, start, goal, bound)
+        cost = _search(model, roadmap, start, goal, is_quick, 2 * bound, stop)
+        if cost < math.inf and is_quick and model.turn_radius:
+            _consider_way(model, roadmap)
+            return _search(model, roadmap, start, goal, False, math.inf, stop)
+        if cost < math.inf or bound == longest or model.work > stop:
             return cost
         excess *= 3
 
@@ -76,38 +76,46 @@ def aimed(end: State, pose: State, toward: float) -> State:
 
 
 @step
-def _consider_ellipse(sky: Sky, roadmap: Roadmap, start: State, goal: State, bound: float) -> None:
+def _consider_ellipse(
+    model: CostModel, roadmap: Roadmap, start: State, goal: State, bound: float
+) -> None:
     roadmap.count, total = 0, roadmap.outline_count or len(roadmap.poses)
     for pose in range(total):
         x, y = roadmap.poses[pose, 0], roadmap.poses[pose, 1]
-        through = straight_price(sky.air, x - start[0], y - start[1])
+        through = straight_price(model.air, x - start[0], y - start[1])
         roadmap.pose[roadmap.count] = pose
-        roadmap.count += through + straight_price(sky.air, goal[0] - x, goal[1] - y) <= bound
-    sky.work += 10 * total
+        roadmap.count += through + straight_price(model.air, goal[0] - x, goal[1] - y) <= bound
+    model.work += 10 * total
 
 
 @step
-def _consider_way(sky: Sky, roadmap: Roadmap) -> None:
+def _consider_way(model: CostModel, roadmap: Roadmap) -> None:
     poses, roadmap.count = roadmap.poses, 0
     for pose in range(len(poses)):
         for on_way in roadmap.way[: roadmap.way_size]:
             dx, dy = poses[pose, 0] - poses[on_way, 0], poses[pose, 1] - poses[on_way, 1]
-            if dx * dx + dy * dy <= (0.5 * sky.turn_radius) ** 2:
+            if dx * dx + dy * dy <= (0.5 * model.turn_radius) ** 2:
                 roadmap.pose[roadmap.count], roadmap.count = pose, roadmap.count + 1
                 break
-    sky.work += 2 * len(poses) * roadmap.way_size
+    model.work += 2 * len(poses) * roadmap.way_size
 
 
 @kernel
 def _search(
-    sky: Sky, roadmap: Roadmap, start: State, goal: State, by_sight: bool, bound: float, stop: int
+    model: CostModel,
+    roadmap: Roadmap,
+    start: State,
+    goal: State,
+    by_sight: bool,
+    bound: float,
+    stop: int,
 ) -> float:
     poses, reached, remaining = roadmap.poses, roadmap.reached, roadmap.remaining
     for entry in range(roadmap.count):
         x, y = poses[roadmap.pose[entry], 0], poses[roadmap.pose[entry], 1]
         reached[entry], remaining[entry] = (
             math.inf,
-            straight_price(sky.air, goal[0] - x, goal[1] - y),
+            straight_price(model.air, goal[0] - x, goal[1] - y),
         )
     best, last, current, here, cost = math.inf, _START, _START, start, 0.0
     while True:
@@ -116,20 +124,20 @@ def _search(
             if remaining[other] == _DONE:
                 continue
             there = state_at(poses, roadmap.pose[other])
-            floor = cost + straight_price(sky.air, there[0] - here[0], there[1] - here[1])
+            floor = cost + straight_price(model.air, there[0] - here[0], there[1] - here[1])
             promising = floor < min(reached[other], best - remaining[other])
             if promising and _worth_trying(roadmap, here, there, current == _START):
-                offered = cost + _cost(sky, aimed(here, there, 1.0), there, by_sight)
+                offered = cost + _cost(model, aimed(here, there, 1.0), there, by_sight)
                 if offered < reached[other]:
                     reached[other], roadmap.parent[other] = offered, current
             if reached[other] + remaining[other] < least:
                 following, least = other, reached[other] + remaining[other]
-        sky.work += 10 * roadmap.count
-        if following == _START or sky.work > stop:
+        model.work += 10 * roadmap.count
+        if following == _START or model.work > stop:
             break
         current, cost, remaining[following] = following, reached[following], _DONE
         here = state_at(poses, roadmap.pose[current])
-        finished = cost + _cost(sky, here, aimed(goal, here, -1.0), by_sight)
+        finished = cost + _cost(model, here, aimed(goal, here, -1.0), by_sight)
         if finished < best:
             best, last = finished, current
     _trace(roadmap, last)
@@ -137,13 +145,13 @@ def _search(
 
 
 @step
-def _cost(sky: Sky, here: State, there: State, by_sight: bool) -> float:
+def _cost(model: CostModel, here: State, there: State, by_sight: bool) -> float:
     if not by_sight:
-        return leg_cost(sky, here, there)
-    sky.work += 150
-    if blocks_sight(sky.walls, here[0], here[1], there[0], there[1]):
+        return leg_cost(model, here, there)
+    model.work += 150
+    if blocks_sight(model.walls, here[0], here[1], there[0], there[1]):
         return math.inf
-    return straight_price(sky.air, there[0] - here[0], there[1] - here[1])
+    return straight_price(model.air, there[0] - here[0], there[1] - here[1])
 
 
 @step

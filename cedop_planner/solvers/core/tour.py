@@ -13,7 +13,7 @@ from cedop_planner.jit.compiler import kernel
 from cedop_planner.jit.lanes import lowest_bit
 from cedop_planner.jit.struct import Doubles, DoubleTable, Integers
 from cedop_planner.solvers.core.discs import BLOCK, Discs, block_count, mark_crossed
-from cedop_planner.solvers.core.legs import Sky, fly
+from cedop_planner.solvers.core.legs import CostModel, fly
 
 #: Sums of weights that differ by less than this are equal but for rounding.
 SAME_WEIGHT = 1e-9
@@ -31,17 +31,17 @@ class Tour(NamedTuple):
         return self.weight > other.weight
 
 
-class Flight:
+class FlownTour:
     """A sequence of states, flown exactly. A leg that a wall blocks costs infinity."""
 
-    def __init__(self, sky: Sky, discs: Discs, states: Floats) -> None:
+    def __init__(self, model: CostModel, discs: Discs, states: Floats) -> None:
         states, count = np.ascontiguousarray(states), len(states) - 1
         self._legs = np.zeros((count * LEG_ROWS, LEG_COLUMNS))
         self.costs: Floats = np.empty(count)
         #: How many legs cross each disc.
         self.crossings: NDArray[np.int64] = np.zeros(discs.count, dtype=np.int64)
         words = np.empty(len(discs.boxes), dtype=np.int64)
-        _fly_all(sky, discs, states, self._legs, self.costs, words, self.crossings)
+        _fly_all(model, discs, states, self._legs, self.costs, words, self.crossings)
         weight = discs.weight[self.crossings > 0].sum()
         self.tour = Tour(states, float(self.costs.sum()), float(weight))
 
@@ -58,7 +58,7 @@ def states_of(poses: Floats) -> Floats:
 
 @kernel
 def _fly_all(
-    sky: Sky,
+    model: CostModel,
     discs: Discs,
     states: DoubleTable,
     legs: DoubleTable,
@@ -68,10 +68,10 @@ def _fly_all(
 ) -> None:
     for index in range(len(costs)):
         leg = legs[index * LEG_ROWS : (index + 1) * LEG_ROWS]
-        costs[index] = fly(sky, state_at(states, index), state_at(states, index + 1), leg)
+        costs[index] = fly(model, state_at(states, index), state_at(states, index + 1), leg)
         if costs[index] == math.inf:
             continue
-        sky.work += 100 * mark_crossed(discs, leg, words) + 2 * len(words)
+        model.work += 100 * mark_crossed(discs, leg, words) + 2 * len(words)
         for block in range(block_count(discs)):
             word = words[block]
             while word:

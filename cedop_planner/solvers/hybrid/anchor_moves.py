@@ -19,7 +19,7 @@ from cedop_planner.geometry.segments import LENGTH
 from cedop_planner.jit.compiler import kernel, step
 from cedop_planner.jit.struct import DoubleTable, Struct
 from cedop_planner.solvers.core.discs import BLOCK
-from cedop_planner.solvers.core.random_stream import Dice, allowance, below, spread, uniform
+from cedop_planner.solvers.core.random_stream import RandomStream, allowance, below, spread, uniform
 from cedop_planner.solvers.core.tour import SAME_WEIGHT
 from cedop_planner.solvers.hybrid.anchor_window import (
     Window,
@@ -36,13 +36,13 @@ _MOVE_ENDS = np.cumsum(_MOVE_SHARES) / _MOVE_SHARES.sum()
 # The smallest nudge, as a part of the largest.
 _LOG_FINEST = math.log(0.02)
 # Each anchor costs this many temperatures, or idle ones would pile up and pin the path.
-_CLUTTER = 0.5
+_ANCHOR_PRICE = 0.5
 _LONGEST_RUN, _LONGEST_REVERSAL = 3, 12
 
 
 class Annealer(Struct):
     window: Window
-    dice: Dice
+    rng: RandomStream
     #: The largest nudge, in metres.
     stride: float
     start_turns: bool
@@ -54,26 +54,26 @@ class Annealer(Struct):
     penalty: float
     temperature: float
     #: The most that one move is expected to gain.
-    windfall: float
+    largest_gain: float
 
-    #: The best that has fitted since the bar was set, if `best_size` is not 0.
+    #: The best that has fitted since it was last reset, if `best_size` is not 0.
     best_states: DoubleTable
     best_size: int
     best_weight: float
     best_cost: float
 
-    def __init__(self, dice: Dice) -> None:
-        self.dice = dice
+    def __init__(self, rng: RandomStream) -> None:
+        self.rng = rng
 
 
 @kernel
 def anneal(annealer: Annealer, work: int) -> float:
     """Try moves for this much work. Returns the part of them after which the window fitted."""
-    window, sky = annealer.window, annealer.window.sky
-    stop, moves, fitted = sky.work + work, 0, 0
+    window, model = annealer.window, annealer.window.model
+    stop, moves, fitted = model.work + work, 0, 0
     is_new = window.is_new
-    while sky.work < stop:
-        sky.work += 250
+    while model.work < stop:
+        model.work += 250
         moves, fitted = moves + 1, fitted + (window.cost <= annealer.room)
         if not is_new and not _propose(annealer):
             continue
@@ -83,10 +83,10 @@ def anneal(annealer: Annealer, work: int) -> float:
         needed = (
             annealer.price * added
             + annealer.penalty * excess
-            + _CLUTTER * annealer.temperature * growth
+            + _ANCHOR_PRICE * annealer.temperature * growth
         )
-        needed -= allowance(annealer.dice, annealer.temperature)
-        if is_new or needed < annealer.windfall:
+        needed -= allowance(annealer.rng, annealer.temperature)
+        if is_new or needed < annealer.largest_gain:
             gained = trial_weight(window)
             if is_new or (gained >= needed and trial_is_clear(window)):
                 accept_trial(window, added, gained)
@@ -118,19 +118,19 @@ def _remember(annealer: Annealer) -> None:
 @kernel
 def _propose(annealer: Annealer) -> bool:
     """Write a random change as the window's trial. Returns False if it does not apply."""
-    window, chain, dice = annealer.window, annealer.window.chain, annealer.dice
-    move, drawn, last = 0, uniform(dice), chain.size - 1
+    window, chain, rng = annealer.window, annealer.window.chain, annealer.rng
+    move, drawn, last = 0, uniform(rng), chain.size - 1
     while drawn > _MOVE_ENDS[move]:
         move += 1
-    scale, index = math.exp(_LOG_FINEST * uniform(dice)), below(dice, chain.size)
+    scale, index = math.exp(_LOG_FINEST * uniform(rng)), below(rng, chain.size)
     if move in (SPLIT, REACH) and chain.size == len(chain.states):
         return False
     if move == REACH:
         return _reach(annealer)
     if move == SPLIT:
-        index = below(dice, last)
+        index = below(rng, last)
         leg = leg_of(chain, index)
-        state = state_along(leg, uniform(dice) * _length(leg))
+        state = state_along(leg, uniform(rng) * _length(leg))
         return _replace(window, index, index + 1, _nudged(annealer, state, scale))
     if index in (0, last):
         return _turn_end(annealer, index, scale)
@@ -138,21 +138,21 @@ def _propose(annealer: Annealer) -> bool:
     if move == NUDGE:
         return _replace(window, index - 1, index + 1, _nudged(annealer, state, scale))
     if move == SLIDE:
-        onward, distance = below(dice, 2), scale * annealer.stride * uniform(dice)
+        onward, distance = below(rng, 2), scale * annealer.stride * uniform(rng)
         leg = leg_of(chain, index - 1 + onward)
         state = state_along(leg, distance if onward else _length(leg) - distance)
         return distance < _length(leg) and _replace(window, index - 1, index + 1, state)
     longest = _LONGEST_REVERSAL if move == REVERSE else _LONGEST_RUN
-    end = min(index + 1 + int(longest * uniform(dice) ** 2), last)
+    end = min(index + 1 + int(longest * uniform(rng) ** 2), last)
     _begin(window, index - 1, end)
     if move == REVERSE:
         for inner in range(end - 1, index - 1, -1):
             _append(window, about_turn(state_at(chain.states, inner)))
     elif move != REMOVE:
-        dx, dy = scale * annealer.stride * spread(dice), scale * annealer.stride * spread(dice)
+        dx, dy = scale * annealer.stride * spread(rng), scale * annealer.stride * spread(rng)
         if move == STRETCH:
             # Along the straight into the run or out of it, which then keeps what it collects.
-            leg = leg_of(chain, index - 1 if uniform(dice) < 0.5 else end - 1)
+            leg = leg_of(chain, index - 1 if uniform(rng) < 0.5 else end - 1)
             dx, dy = dx * leg[1, COS], dx * leg[1, SIN]
         for inner in range(index, end):
             x, y, heading, cos, sin = state_at(chain.states, inner)
@@ -167,7 +167,7 @@ def _turn_end(annealer: Annealer, index: int, scale: float) -> bool:
     if not (annealer.goal_turns if index else annealer.start_turns):
         return False
     x, y, heading, _, _ = state_at(states, index)
-    turned = facing(x, y, heading + 2 * scale * spread(annealer.dice))
+    turned = facing(x, y, heading + 2 * scale * spread(annealer.rng))
     _begin(window, max(index - 1, 0), max(index, 1))
     _append(window, state_at(states, max(index, 1)))
     write_state(window.trial.states, min(index, 1), turned)
@@ -177,16 +177,16 @@ def _turn_end(annealer: Annealer, index: int, scale: float) -> bool:
 @step
 def _reach(annealer: Annealer) -> bool:
     """Bend the path to the rim of a disc that it misses."""
-    window, chain, discs, dice = (
+    window, chain, discs, rng = (
         annealer.window,
         annealer.window.chain,
         annealer.window.discs,
-        annealer.dice,
+        annealer.rng,
     )
-    disc = below(dice, discs.count)
+    disc = below(rng, discs.count)
     for _ in range(8):
         disc = (
-            below(dice, discs.count) if window.covered[disc // BLOCK] >> disc % BLOCK & 1 else disc
+            below(rng, discs.count) if window.covered[disc // BLOCK] >> disc % BLOCK & 1 else disc
         )
     x, y, states = discs.x[disc], discs.y[disc], chain.states
     index, least, behind = 0, math.inf, math.sqrt((states[0, 0] - x) ** 2 + (states[0, 1] - y) ** 2)
@@ -195,19 +195,19 @@ def _reach(annealer: Annealer) -> bool:
         chord = math.sqrt(
             (states[leg + 1, 0] - states[leg, 0]) ** 2 + (states[leg + 1, 1] - states[leg, 1]) ** 2
         )
-        detour = (behind + ahead - chord) * (1 + uniform(dice))
+        detour = (behind + ahead - chord) * (1 + uniform(rng))
         index, least, behind = (leg, detour, ahead) if detour < least else (index, least, ahead)
-    window.sky.work += 150 + 10 * chain.size
+    window.model.work += 150 + 10 * chain.size
     distance, along = closest_along(leg_of(chain, index), x, y)
     if distance <= discs.radius[disc]:
         return False
     near = state_along(leg_of(chain, index), along)
-    inward = discs.radius[disc] / distance * (1 - 1e-9 - 0.2 * uniform(dice) ** 3)
+    inward = discs.radius[disc] / distance * (1 - 1e-9 - 0.2 * uniform(rng) ** 3)
     x, y = x + inward * (near[0] - x), y + inward * (near[1] - y)
-    state = facing(x, y, near[2] + spread(dice) * uniform(dice))
+    state = facing(x, y, near[2] + spread(rng) * uniform(rng))
     first, last = index, index + 1
     # An anchor close by would hold the path back, so it often makes way.
-    if uniform(dice) < 0.6:
+    if uniform(rng) < 0.6:
         if 2 * along < _length(leg_of(chain, index)):
             first = max(first - 1, 0)
         else:
@@ -217,11 +217,11 @@ def _reach(annealer: Annealer) -> bool:
 
 @step
 def _nudged(annealer: Annealer, state: State, scale: float) -> State:
-    dice, metres = annealer.dice, scale * annealer.stride
-    kind, (x, y, heading, cos, sin) = uniform(dice), state
+    rng, metres = annealer.rng, scale * annealer.stride
+    kind, (x, y, heading, cos, sin) = uniform(rng), state
     if kind < 0.75:
-        x, y = x + metres * spread(dice), y + metres * spread(dice)
-    return facing(x, y, heading + scale * spread(dice)) if kind > 0.4 else (x, y, heading, cos, sin)
+        x, y = x + metres * spread(rng), y + metres * spread(rng)
+    return facing(x, y, heading + scale * spread(rng)) if kind > 0.4 else (x, y, heading, cos, sin)
 
 
 @step

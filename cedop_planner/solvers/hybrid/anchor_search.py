@@ -29,22 +29,22 @@ class AnchorSearch:
         flight = worker.fly(tour.states)
         self._tour, self._crossings, self._next = flight.tour, flight.crossings, 0
 
-        rewards = scene.worth(scene.weights)
+        rewards = scene.reward_part(scene.weights)
         typical = float(rewards.mean()) or 1.0
         collected = max(float(rewards[self._crossings > 0].sum()), typical)
         self._rate = collected / max(tour.cost, scene.least_length)
-        annealer = self._annealer = Annealer(worker.dice)
+        annealer = self._annealer = Annealer(worker.rng)
         annealer.stride = 1.5 * (scene.turn_radius + float(scene.radii.mean()))
         annealer.price, annealer.penalty = _PRICE * self._rate, self._rate
         # Where one stride passes many sensors, a move wins or loses several at once.
         in_a_stride = self._rate * annealer.stride
         self._weight_unit = max(typical, math.sqrt(typical * in_a_stride / 4.5))
-        annealer.windfall = 2 * max(typical, float(rewards.max()), in_a_stride)
+        annealer.largest_gain = 2 * max(typical, float(rewards.max()), in_a_stride)
 
     def cool(self, until: float, first_heat: float, last_heat: float) -> Search:
         """Anneal until this much of the limit is spent. Heats are parts of a sensor's weight."""
         worker, annealer, began = self._worker, self._annealer, self._worker.fraction
-        affordable = (until - began) / worker.clock.share(_WORK_A_HEAT * len(self._tour.states))
+        affordable = (until - began) / worker.deadline.share(_WORK_A_HEAT * len(self._tour.states))
         first_heat = min(first_heat, max(affordable, _LEAST_HEAT))
         cooling = min(last_heat / first_heat, 0.25)
         while (done := worker.fraction) < until:
@@ -86,7 +86,7 @@ class AnchorSearch:
 
         capacity = 2 * len(states) + 16
         discs = self._discs_near(states, inside.tour.cost)
-        annealer.window = Window(self._worker.sky, discs, states, capacity)
+        annealer.window = Window(self._worker.model, discs, states, capacity)
         can_turn = scene.turn_radius > 0
         annealer.start_turns = can_turn and first == 0 and math.isnan(scene.start[2])
         annealer.goal_turns = (
@@ -95,7 +95,7 @@ class AnchorSearch:
         annealer.room = scene.budget * (1 - 1e-12) - outside.cost
         annealer.best_states, annealer.best_size = np.empty((capacity, 5)), 0
         annealer.best_weight, annealer.best_cost = best.weight - weight, best.cost - outside.cost
-        self._worker.sky.work += 100_000 + 15 * scene.discs.count
+        self._worker.model.work += 100_000 + 15 * scene.discs.count
         return outside
 
     def _discs_near(self, states: Floats, cost: float) -> Discs:

@@ -8,7 +8,7 @@ from cedop_planner.jit.compiler import step, view
 from cedop_planner.jit.lanes import lowest_bit
 from cedop_planner.jit.struct import Doubles, DoubleTable, Integers, IntegerTable, Struct
 from cedop_planner.solvers.core.discs import BLOCK, Discs, mark_crossed
-from cedop_planner.solvers.core.legs import Sky, fly, fly_blind, is_clear
+from cedop_planner.solvers.core.legs import CostModel, fly, fly_blind, is_clear
 
 
 class Chain(Struct):
@@ -27,7 +27,7 @@ class Chain(Struct):
 
 
 class Window(Struct):
-    sky: Sky
+    model: CostModel
     discs: Discs
     #: Until its first trial is accepted, the chain is one empty leg.
     is_new: bool
@@ -42,8 +42,8 @@ class Window(Struct):
     last: int
     trial_covered: Integers
 
-    def __init__(self, sky: Sky, discs: Discs, states: Floats, capacity: int) -> None:
-        self.sky, self.discs, blocks = sky, discs, len(discs.boxes)
+    def __init__(self, model: CostModel, discs: Discs, states: Floats, capacity: int) -> None:
+        self.model, self.discs, blocks = model, discs, len(discs.boxes)
         self.chain, self.trial = Chain(capacity, blocks), Chain(capacity, blocks)
         self.covered, self.trial_covered = np.zeros((2, blocks), dtype=np.int64)
         self.is_new, self.chain.size, self.last = True, 2, 1
@@ -62,9 +62,9 @@ def trial_cost(window: Window, heeds_walls: bool) -> float:
     for index in range(trial.size - 1):
         here, there = state_at(trial.states, index), state_at(trial.states, index + 1)
         if heeds_walls:
-            trial.costs[index] = fly(window.sky, here, there, leg_of(trial, index))
+            trial.costs[index] = fly(window.model, here, there, leg_of(trial, index))
         else:
-            trial.costs[index] = fly_blind(window.sky, here, there, leg_of(trial, index))
+            trial.costs[index] = fly_blind(window.model, here, there, leg_of(trial, index))
         added += trial.costs[index]
     for index in range(window.first, window.last):
         added -= window.chain.costs[index]
@@ -77,7 +77,7 @@ def trial_weight(window: Window) -> float:
     trial, chain, discs, gained = window.trial, window.chain, window.discs, 0.0
     for index in range(trial.size - 1):
         tested = mark_crossed(discs, leg_of(trial, index), trial.crossed[index])
-        window.sky.work += 30 + tested * (30 + 2 * min(discs.count, BLOCK))
+        window.model.work += 30 + tested * (30 + 2 * min(discs.count, BLOCK))
     for block in range(len(window.covered)):
         word = 0
         for index in range(trial.size - 1):
@@ -91,14 +91,14 @@ def trial_weight(window: Window) -> float:
             bit = lowest_bit(changed)
             weight = discs.weight[block * BLOCK + bit]
             gained, changed = gained + (weight if word >> bit & 1 else -weight), changed ^ 1 << bit
-    window.sky.work += (10 + chain.size) * len(window.covered)
+    window.model.work += (10 + chain.size) * len(window.covered)
     return gained
 
 
 @step
 def trial_is_clear(window: Window) -> bool:
     for index in range(window.trial.size - 1):
-        if not is_clear(window.sky, leg_of(window.trial, index)):
+        if not is_clear(window.model, leg_of(window.trial, index)):
             return False
     return True
 

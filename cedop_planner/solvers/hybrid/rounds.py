@@ -16,7 +16,7 @@ from cedop_planner.solvers.hybrid.anchor_search import AnchorSearch
 from cedop_planner.solvers.sampled.graph import merged_sensors
 from cedop_planner.solvers.sampled.search import SampledSearch
 from cedop_planner.solvers.som.epochs import first_plan, sketch
-from cedop_planner.solvers.threads import Team
+from cedop_planner.solvers.threads import SearchThreads
 from cedop_planner.solvers.worker import Search, Worker
 
 
@@ -45,16 +45,16 @@ _AMONG_ZONES = 0.8
 _SHORTENING_WORK, _SHORTER, _IDLE_ROUNDS = 400_000, 1 - 2e-4, 2
 
 
-def run_hybrid(team: Team, earlier: Path | None) -> None:
+def run_hybrid(threads: SearchThreads, earlier: Path | None) -> None:
     """Threads search apart, and all take up the best tour between stages."""
-    searches = [Hybrid(worker) for worker in team.workers]
-    team.run(search.explore(earlier) for search in searches)
+    searches = [Hybrid(worker) for worker in threads.workers]
+    threads.run(search.explore(earlier) for search in searches)
     for until in np.linspace(searches[0].explored, 1, _REFINING_ROUNDS + 1)[1:]:
-        team.share_best()
-        team.run(search.refine(until) for search in searches)
-    team.share_best()
-    if team.scene.has_all(team.leader.best):
-        team.run(search.shorten(1.0) for search in searches)
+        threads.share_best()
+        threads.run(search.refine(until) for search in searches)
+    threads.share_best()
+    if threads.scene.has_all(threads.leader.best):
+        threads.run(search.shorten(1.0) for search in searches)
 
 
 class Hybrid:
@@ -63,7 +63,7 @@ class Hybrid:
         share = float(np.interp(self._scene.overlap, _OVERLAPS, _ANCHOR_SHARES))
         share *= _AMONG_ZONES if self._scene.problem.airspace else 1.0
         self._anchor_share = share if self._scene.radii.any() else 0.0
-        each = worker.clock.share(_START_WORK * (10 + self._scene.discs.count) ** 2)
+        each = worker.deadline.share(_START_WORK * (10 + self._scene.discs.count) ** 2)
         self._starts = int(min(max(_STARTS_SHARE / each, 1), _MOST_STARTS))
         #: How much of the limit is spent when the starts end.
         self.explored = _STARTS_SHARE if self._starts > 1 else _ONE_START_SHARE
@@ -71,12 +71,12 @@ class Hybrid:
     def explore(self, earlier: Path | None) -> Search:
         """Anneal from several starts, since each settles early which clusters it serves."""
         worker, scene = self._worker, self._scene
-        bare = worker.best if scene.duty_weight else worker.direct
-        if worker.sky.is_plain and not scene.duty_weight:
+        bare = worker.best if scene.required_weight else worker.direct
+        if worker.model.is_plain and not scene.required_weight:
             yield from first_plan(worker)
         yield from self._prepare()
         # A tour grown from the direct path seldom gets behind a zone. A sketch begins there.
-        sketches = bool(scene.problem.airspace) and not scene.duty_weight
+        sketches = bool(scene.problem.airspace) and not scene.required_weight
         ends = np.linspace(worker.fraction, self.explored, self._starts + 1)[1:]
         for number, until in enumerate(ends):
             start: Tour | Path = bare if number else earlier or worker.best
@@ -96,7 +96,7 @@ class Hybrid:
         worker, idle = self._worker, 0
         work = _SHORTENING_WORK * (3.0 + self._scene.discs.count)
         while worker.fraction < until and idle < _IDLE_ROUNDS:
-            before, end = worker.best, min(worker.fraction + worker.clock.share(work), until)
+            before, end = worker.best, min(worker.fraction + worker.deadline.share(work), until)
             yield from self._round(before, end, _SHORTENING)
             gained = worker.best.cost < before.cost * _SHORTER or worker.best.weight > before.weight
             idle, work = 0 if gained else idle + 1, 1.5 * work

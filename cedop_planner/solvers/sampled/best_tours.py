@@ -11,38 +11,38 @@ _RETRACES = 4
 _LEARNING_RATE = 0.2
 
 
-class Harvest:
+class BestTours:
     def __init__(self, worker: Worker, graph: Graph, typical_weight: float) -> None:
         self._worker, self._graph, self._typical_weight = worker, graph, typical_weight
         #: A route's sampled length over its polished cost. It may run this far over the budget.
-        self.stretch, self._lessons = 1.0, 0
+        self.stretch, self._polishes = 1.0, 0
         self._too_long: set[int] = set()
         self.restart()
 
     def restart(self) -> None:
         #: The best tour since the restart, and the weight and length that a route must beat.
-        self.best, self.bar = self._worker.direct, (-1.0, math.inf)
+        self.best, self.to_beat = self._worker.direct, (-1.0, math.inf)
 
-    def gather(self, order: Order, weight: float, length: float, rounds: int) -> Search:
+    def polish(self, order: Order, weight: float, length: float, rounds: int) -> Search:
         worker, graph, budget = self._worker, self._graph, self._worker.scene.budget
         if (key := hash(tuple(order.tolist()))) in self._too_long:
             return
-        found, is_as_hoped = graph.waypoints(order), True
+        found, is_as_estimated = graph.waypoints(order), True
         for _ in range(_RETRACES):
             if isinstance(found, int) and found == MISJUDGED:
                 # Walls have changed the price of some legs, on the present route too.
                 yield from graph.load(graph.order())
-                found, is_as_hoped = graph.waypoints(order), False
+                found, is_as_estimated = graph.waypoints(order), False
         if isinstance(found, int):
             return
         (states, discs, weights), cost = found, length
         if not graph.route.is_straight:
             states, cost = yield from worker.polished(states, discs, rounds, budget)
-        if is_as_hoped and 0 < cost < math.inf and length > budget / 2:
-            self._lessons += 1
-            self.stretch += (length / cost - self.stretch) * max(1 / self._lessons, _LEARNING_RATE)
+        if is_as_estimated and 0 < cost < math.inf and length > budget / 2:
+            self._polishes += 1
+            self.stretch += (length / cost - self.stretch) * max(1 / self._polishes, _LEARNING_RATE)
         if cost <= budget:
-            self.bar = (weight, length)
+            self.to_beat = (weight, length)
         else:
             self._too_long.add(key)
             if weight - self._typical_weight > self.best.weight + SAME_WEIGHT and cost < math.inf:

@@ -9,7 +9,7 @@ from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.solvers.core.polish import ANYWHERE
 from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, Nodes, merge_close
-from cedop_planner.solvers.sampled.pairs import Pairs
+from cedop_planner.solvers.sampled.pairs import PairCosts
 from cedop_planner.solvers.sampled.route import SampledRoute
 from cedop_planner.solvers.sampled.samples import end_samples
 from cedop_planner.solvers.sampled.transfer import WAY, extend, read_order, trace
@@ -38,7 +38,9 @@ class Graph:
             end_samples(scene.start, direct[0, 2], count),
             end_samples(scene.goal, direct[-1, 2], count),
         ]
-        pairs = Pairs(worker.sky, nodes, scene.new_roadmap(), np.concatenate([*at_ends, samples]))
+        pairs = PairCosts(
+            worker.model, nodes, scene.new_roadmap(), np.concatenate([*at_ends, samples])
+        )
         rate, radii, turn = scene.air.rates.max(), self.table[FIRST_SENSOR:, 2], scene.turn_radius
         pairs.unit = rate * (8 * radii.max() + 40 * turn + 0.01 * scene.size) / 50_000
         beam = rate * (_BEAM_TURNS * turn + _BEAM_RADII * radii.mean() * (1 if turn else 2))
@@ -63,7 +65,7 @@ class Graph:
         passed = entries[crossed] + np.maximum(
             dx * np.cos(ahead[:, 2]) + dy * np.sin(ahead[:, 2]), 0
         )
-        self._worker.sky.work += 300_000 + 2000 * len(sensors)
+        self._worker.model.work += 300_000 + 2000 * len(sensors)
         return np.concatenate([[0], crossed[np.argsort(passed, kind="stable")] + FIRST_SENSOR, [1]])
 
     def load(self, order: Order) -> Search:
@@ -74,7 +76,7 @@ class Graph:
 
     def waypoints(self, order: Order) -> tuple[Floats, Floats, Floats] | int:
         """Return the states, discs and weights of an order's waypoints, or what `trace` says."""
-        room = len(order) * (1 if self._worker.sky.is_plain else 8) + 64
+        room = len(order) * (1 if self._worker.model.is_plain else 8) + 64
         costs = np.empty((len(order), self.route.costs.shape[1]), dtype=np.uint16)
         states, nodes = np.empty((room, 5)), np.empty(room, dtype=np.int64)
         if (first := trace(self.route, order, costs, states, nodes)) < 0:
@@ -93,7 +95,7 @@ def merged_sensors(scene: Scene) -> Generator[None, None, Floats]:
     table, done = sensor_table(scene), 0
     near, gone = np.zeros((2, len(table) + 1), dtype=np.int64)
     while done < len(table):
-        done = merge_close(table, scene.discs.boxes, done, scene.duty, near, gone)
+        done = merge_close(table, scene.discs.boxes, done, scene.premium, near, gone)
         yield
     return table[gone[:-1] == 0]
 

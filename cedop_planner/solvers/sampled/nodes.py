@@ -67,11 +67,16 @@ def _find_nearest(nodes: Nodes, node: int) -> None:
 
 @kernel
 def merge_close(
-    table: DoubleTable, boxes: DoubleTable, first: int, duty: float, near: Integers, gone: Integers
+    table: DoubleTable,
+    boxes: DoubleTable,
+    first: int,
+    premium: float,
+    near: Integers,
+    gone: Integers,
 ) -> int:
     """Merge rows of x, y, radius and weight into a block of them from `first` on.
 
-    Marks the rows that are `gone`. A sensor that weighs `duty` or more is never merged roughly.
+    Marks the rows that are `gone`. A sensor that weighs `premium` or more is never merged roughly.
     """
     last = min(first + 8 * BLOCK, len(table))
     for seed in range(first, last):
@@ -86,11 +91,11 @@ def merge_close(
                     near[count] = other
                     squared = (table[other, 0] - x) ** 2 + (table[other, 1] - y) ** 2
                     count += gone[other] == 0 and squared <= min(radius, table[other, 2]) ** 2
-        is_crowd, members = count >= _CROWD and table[seed, 3] < duty, 1
+        is_crowd, members = count >= _CROWD and table[seed, 3] < premium, 1
         for other in near[:count]:
             dx, dy, other_radius = table[other, 0] - x, table[other, 1] - y, table[other, 2]
             apart = math.sqrt(dx * dx + dy * dy)
-            if is_crowd and table[other, 3] < duty:
+            if is_crowd and table[other, 3] < premium:
                 members += 1
                 table[seed, 0] += (table[other, 0] - table[seed, 0]) / members
                 table[seed, 1] += (table[other, 1] - table[seed, 1]) / members

@@ -1,7 +1,7 @@
 """The costs between the sampled states of two nodes, worked out on first use and kept for a while.
 
 A row holds the costs from one state to every state of the other node, in 16-bit steps above the
-pair's `base`. Near walls a pair starts out hopeful, and turns exact once a route finds it wrong.
+pair's `base`. Near walls a pair starts out optimistic, and turns exact once a route finds it wrong.
 """
 
 import math
@@ -32,7 +32,7 @@ from cedop_planner.jit.struct import (
     Struct,
 )
 from cedop_planner.solvers.core.air import rough_price, straight_price
-from cedop_planner.solvers.core.legs import Sky, leg_cost
+from cedop_planner.solvers.core.legs import CostModel, leg_cost
 from cedop_planner.solvers.core.roadmap import Roadmap, aimed, find_way
 from cedop_planner.solvers.core.walls import blocks_sight
 from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, GOAL, Nodes, distance
@@ -47,8 +47,8 @@ _DETOUR_WORK, _LONGEST_WAY = 2_000_000, 64
 _SCATTER = 0x9E3779B1
 
 
-class Pairs(Struct):
-    sky: Sky
+class PairCosts(Struct):
+    model: CostModel
     nodes: Nodes
     roadmap: Roadmap
     samples: DoubleTable
@@ -59,7 +59,7 @@ class Pairs(Struct):
     longest: float
     blocked: float
     #: Past this much work, no new way round a wall is sought.
-    patience: int
+    detour_work_limit: int
 
     keys: Integers
     pair_at: Integers
@@ -80,8 +80,8 @@ class Pairs(Struct):
     block: SingleTable
     followed: Integers
 
-    def __init__(self, sky: Sky, nodes: Nodes, roadmap: Roadmap, samples: Floats) -> None:
-        self.sky, self.nodes, self.roadmap, self.samples = sky, nodes, roadmap, samples
+    def __init__(self, model: CostModel, nodes: Nodes, roadmap: Roadmap, samples: Floats) -> None:
+        self.model, self.nodes, self.roadmap, self.samples = model, nodes, roadmap, samples
         states = samples.shape[1]
         most = min(nodes.discs.count**2 // 2 + 4, _MOST_PAIRS) if states > 1 else 1
         self.keys, self.pair_at = np.zeros((2, 2 << most.bit_length()), dtype=np.int64)
@@ -97,7 +97,7 @@ class Pairs(Struct):
 
 
 @step
-def sampled_state(pairs: Pairs, node: int, state: int) -> State:
+def sampled_state(pairs: PairCosts, node: int, state: int) -> State:
     discs, samples, row = pairs.nodes.discs, pairs.samples, SAMPLE_ROWS * min(node, FIRST_SENSOR)
     x = discs.x[node] + discs.radius[node] * samples[row + OFFSET_X, state]
     y = discs.y[node] + discs.radius[node] * samples[row + OFFSET_Y, state]
@@ -106,7 +106,7 @@ def sampled_state(pairs: Pairs, node: int, state: int) -> State:
 
 
 @kernel
-def advance(pairs: Pairs, source: int, costs: Shorts, target: int, result: Shorts) -> float:
+def advance(pairs: PairCosts, source: int, costs: Shorts, target: int, result: Shorts) -> float:
     """Find the least cost of each state of `target`, given those of `source`.
 
     Returns the least of them in metres, and leaves the rest in `result` as steps above it.
@@ -124,13 +124,13 @@ def advance(pairs: Pairs, source: int, costs: Shorts, target: int, result: Short
         if row_of[state] == 0:
             row_of[state] = _new_row(pairs, pair, source, state, target)
         relax(result, pairs.rows[row_of[state]], costs[state])
-    pairs.sky.work += 40 + len(costs) + count * (3 + len(costs) // 16)
+    pairs.model.work += 40 + len(costs) + count * (3 + len(costs) // 16)
     least = take_least(result)
     return pairs.base[pair] + least * pairs.unit if least < _BLOCKED_STEPS else pairs.blocked
 
 
 @kernel
-def find_pair(pairs: Pairs, source: int, target: int) -> int:
+def find_pair(pairs: PairCosts, source: int, target: int) -> int:
     """Return the number of a pair. Number 0 stands for any that is not to be flown."""
     if pairs.rows_used + len(pairs.followed) >= len(pairs.rows):
         _forget(pairs)
@@ -145,7 +145,7 @@ def find_pair(pairs: Pairs, source: int, target: int) -> int:
         _forget(pairs)
         place = (key * _SCATTER >> 12) & mask
     pair, hidden = pairs.count, _is_hidden(pairs, low, high)
-    if hidden and pairs.sky.work > pairs.patience:
+    if hidden and pairs.model.work > pairs.detour_work_limit:
         return 0
     pairs.keys[place], pairs.pair_at[place], pairs.count = key, pair, pair + 1
     pairs.is_exact[pair] = pairs.way_size[pair] = 0
@@ -154,7 +154,7 @@ def find_pair(pairs: Pairs, source: int, target: int) -> int:
 
 
 @step
-def _is_hidden(pairs: Pairs, first: int, second: int) -> bool:
+def _is_hidden(pairs: PairCosts, first: int, second: int) -> bool:
     """Whether walls block the line between two discs' centres, and those along both sides."""
     discs, apart = pairs.nodes.discs, max(distance(pairs.nodes, first, second), pairs.unit)
     x, y, to_x, to_y = discs.x[first], discs.y[first], discs.x[second], discs.y[second]
@@ -162,40 +162,40 @@ def _is_hidden(pairs: Pairs, first: int, second: int) -> bool:
         dx, dy = side * (y - to_y) / apart, side * (to_x - x) / apart
         near, far = discs.radius[first], discs.radius[second]
         if not blocks_sight(
-            pairs.sky.walls, x + near * dx, y + near * dy, to_x + far * dx, to_y + far * dy
+            pairs.model.walls, x + near * dx, y + near * dy, to_x + far * dx, to_y + far * dy
         ):
             return False
     return True
 
 
 @kernel
-def reset_pair(pairs: Pairs, pair: int, low: int, high: int, hidden: bool) -> None:
+def reset_pair(pairs: PairCosts, pair: int, low: int, high: int, hidden: bool) -> None:
     """Drop a pair's rows and set its base, by a way round the walls if it is `hidden`."""
-    sky, discs, roadmap = pairs.sky, pairs.nodes.discs, pairs.roadmap
+    model, discs, roadmap = pairs.model, pairs.nodes.discs, pairs.roadmap
     for state in range(len(pairs.followed)):
         pairs.row_of[2 * pair, state] = pairs.row_of[2 * pair + 1, state] = 0
-    cost = straight_price(sky.air, discs.x[high] - discs.x[low], discs.y[high] - discs.y[low])
-    sky.work += 150
+    cost = straight_price(model.air, discs.x[high] - discs.x[low], discs.y[high] - discs.y[low])
+    model.work += 150
     if hidden and pairs.way_size[pair] == 0:
         start, goal = _loose_state(pairs, low, low == GOAL), _loose_state(pairs, high, False)
-        around = find_way(sky, roadmap, start, goal, pairs.longest, _DETOUR_WORK)
+        around = find_way(model, roadmap, start, goal, pairs.longest, _DETOUR_WORK)
         if around < math.inf and roadmap.way_size <= _LONGEST_WAY:
             _store_way(pairs, pair, start, goal, around)
-            cost = cost if pairs.is_exact[pair] else max(cost, around - 8 * sky.turn_radius)
+            cost = cost if pairs.is_exact[pair] else max(cost, around - 8 * model.turn_radius)
         elif not pairs.is_exact[pair]:
             cost = math.inf
-    pairs.base[pair] = cost - (discs.radius[low] + discs.radius[high]) / (1 - sky.air.ratio**2)
+    pairs.base[pair] = cost - (discs.radius[low] + discs.radius[high]) / (1 - model.air.ratio**2)
 
 
 @step
-def way_state(pairs: Pairs, pair: int, place: int, is_reversed: bool) -> State:
+def way_state(pairs: PairCosts, pair: int, place: int, is_reversed: bool) -> State:
     place = pairs.way_size[pair] - 1 - place if is_reversed else place
     state = state_at(pairs.roadmap.poses, pairs.ways[pairs.way_first[pair] + place])
     return about_turn(state) if is_reversed else state
 
 
 @step
-def _loose_state(pairs: Pairs, node: int, is_reversed: bool) -> State:
+def _loose_state(pairs: PairCosts, node: int, is_reversed: bool) -> State:
     """Return a node's centre, with its heading if all its states share one, and otherwise NaN."""
     discs, row = pairs.nodes.discs, SAMPLE_ROWS * min(node, FIRST_SENSOR)
     if node >= FIRST_SENSOR or pairs.samples[row + HEADING, 0] != pairs.samples[row + HEADING, 1]:
@@ -205,7 +205,7 @@ def _loose_state(pairs: Pairs, node: int, is_reversed: bool) -> State:
 
 
 @step
-def _store_way(pairs: Pairs, pair: int, start: State, goal: State, cost: float) -> None:
+def _store_way(pairs: PairCosts, pair: int, start: State, goal: State, cost: float) -> None:
     roadmap, size = pairs.roadmap, pairs.roadmap.way_size
     pairs.way_first[pair], pairs.way_size[pair] = pairs.ways_used, size
     for place in range(size):
@@ -215,19 +215,19 @@ def _store_way(pairs: Pairs, pair: int, start: State, goal: State, cost: float) 
         state_at(roadmap.poses, roadmap.way[0]),
         state_at(roadmap.poses, roadmap.way[size - 1]),
     )
-    cost -= leg_cost(pairs.sky, aimed(start, first, 1.0), first)
-    pairs.way_cost[pair] = cost - leg_cost(pairs.sky, last, aimed(goal, last, -1.0))
+    cost -= leg_cost(pairs.model, aimed(start, first, 1.0), first)
+    pairs.way_cost[pair] = cost - leg_cost(pairs.model, last, aimed(goal, last, -1.0))
 
 
 @step
-def _forget(pairs: Pairs) -> None:
+def _forget(pairs: PairCosts) -> None:
     for place in range(len(pairs.keys)):
         pairs.keys[place] = 0
     pairs.count, pairs.rows_used, pairs.ways_used = 1, 1, 0
 
 
 @kernel
-def _new_row(pairs: Pairs, pair: int, source: int, state: int, target: int) -> int:
+def _new_row(pairs: PairCosts, pair: int, source: int, state: int, target: int) -> int:
     here = sampled_state(pairs, source, state)
     here = about_turn(here) if source == GOAL else here
     size, is_reversed = pairs.way_size[pair], source > target
@@ -237,12 +237,12 @@ def _new_row(pairs: Pairs, pair: int, source: int, state: int, target: int) -> i
     if size:
         row_of, discs = pairs.row_of[2 * pair + is_reversed], pairs.nodes.discs
         last = way_state(pairs, pair, size - 1, is_reversed)
-        rest = straight_price(pairs.sky.air, discs.x[target] - last[0], discs.y[target] - last[1])
-        rest -= discs.radius[target] / (1 - pairs.sky.air.ratio**2)
+        rest = straight_price(pairs.model.air, discs.x[target] - last[0], discs.y[target] - last[1])
+        rest -= discs.radius[target] / (1 - pairs.model.air.ratio**2)
         tail = len(row_of) - 1
         if row_of[tail] == 0:
             row_of[tail] = _measure_row(pairs, pair, last, target, rest, True)
-        cost = leg_cost(pairs.sky, here, way_state(pairs, pair, 0, is_reversed))
+        cost = leg_cost(pairs.model, here, way_state(pairs, pair, 0, is_reversed))
         steps = (cost + pairs.way_cost[pair] + rest - pairs.base[pair]) / pairs.unit
         relax(pairs.rows[row], pairs.rows[row_of[tail]], np.uint16(min(max(steps, 0), SATURATED)))
     return row
@@ -250,9 +250,14 @@ def _new_row(pairs: Pairs, pair: int, source: int, state: int, target: int) -> i
 
 @kernel
 def _measure_row(
-    pairs: Pairs, pair: int, here: State, target: int, base: float, is_open: bool
+    pairs: PairCosts, pair: int, here: State, target: int, base: float, is_open: bool
 ) -> int:
-    sky, block, discs, row = pairs.sky, pairs.block, pairs.nodes.discs, pairs.rows[pairs.rows_used]
+    model, block, discs, row = (
+        pairs.model,
+        pairs.block,
+        pairs.nodes.discs,
+        pairs.rows[pairs.rows_used],
+    )
     pairs.rows_used += 1
     if not is_open:
         for state in range(len(row)):
@@ -269,12 +274,12 @@ def _measure_row(
     for state in range(len(row)):
         block[COS, state] = cosines[state] * cos + sines[state] * sin
         block[SIN, state] = sines[state] * cos - cosines[state] * sin
-    single_lengths(block, len(row), sky.turn_radius)
-    sky.work += 100 + (10 if sky.turn_radius else 2) * len(row)
-    if sky.air.ratio:
+    single_lengths(block, len(row), model.turn_radius)
+    model.work += 100 + (10 if model.turn_radius else 2) * len(row)
+    if model.air.ratio:
         for state in range(len(row)):
             dx, dy = x + radius * offset_x[state], y + radius * offset_y[state]
-            costs[state] = rough_price(sky.air, dx, dy, costs[state])
+            costs[state] = rough_price(model.air, dx, dy, costs[state])
     if pairs.is_exact[pair]:
         _verify(pairs, here, target)
     scale = 1 / pairs.unit
@@ -284,17 +289,21 @@ def _measure_row(
 
 
 @step
-def _verify(pairs: Pairs, here: State, target: int) -> None:
+def _verify(pairs: PairCosts, here: State, target: int) -> None:
     """Fly the legs in the block that may matter, and rule out the others."""
-    costs, hoped, margin = pairs.block[RESULT], pairs.block[AHEAD], 0.5 * pairs.beam * pairs.unit
+    costs, estimated, margin = (
+        pairs.block[RESULT],
+        pairs.block[AHEAD],
+        0.5 * pairs.beam * pairs.unit,
+    )
     least = math.inf
     for state in range(len(costs)):
         least = min(least, costs[state])
-        hoped[state], costs[state] = costs[state], math.inf
+        estimated[state], costs[state] = costs[state], math.inf
     for _ in range(2):
         limit, least = least + margin, math.inf
         for state in range(len(costs)):
-            if hoped[state] <= limit:
-                costs[state] = leg_cost(pairs.sky, here, sampled_state(pairs, target, state))
-                hoped[state] = math.nan
+            if estimated[state] <= limit:
+                costs[state] = leg_cost(pairs.model, here, sampled_state(pairs, target, state))
+                estimated[state] = math.nan
             least = min(least, costs[state])

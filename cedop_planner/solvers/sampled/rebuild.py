@@ -8,7 +8,7 @@ from cedop_planner.solvers.core.random_stream import allowance, below, uniform
 from cedop_planner.solvers.core.tour import SAME_WEIGHT
 from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, GOAL, START, distance, neighbours
 from cedop_planner.solvers.sampled.refill import (
-    Pool,
+    CandidatePool,
     best_place,
     insert,
     note_gap,
@@ -33,114 +33,117 @@ from cedop_planner.solvers.sampled.route import (
 from cedop_planner.solvers.sampled.transfer import copy_order
 
 # The chance of each part of a step.
-_LEAP, _REVERSE, _SECOND_RUIN, _OVERFILL, _UNTANGLE = 0.1, 0.15, 0.3, 0.1, 0.7
+_FAR_INSERT, _REVERSE, _SECOND_RUIN, _OVERFILL, _REPAIR_CROSSINGS = 0.1, 0.15, 0.3, 0.1, 0.7
 _MOST_REMOVED, _MOST_REVERSED, _MOST_REVERSED_STRAIGHT = 10, 50, 1000
 # The neighbours of each removed node that may take its place.
 _OFFERED = 6
 # A metre over the limit costs this many times the price.
 _EXCESS_PRICE = 20.0
 # How far past its work a call may go on seeking ways round walls.
-_MOST_PATIENCE = 10_000_000
+_DETOUR_OVERRUN = 10_000_000
 
 
-class Rebuild(Struct):
-    pool: Pool
+class RuinAndRecreate(Struct):
+    pool: CandidatePool
     #: The longest route allowed, the weight that a metre costs, and the annealing's temperature.
     longest: float
     price: float
     temperature: float
 
-    #: The best route since the bar was set, if `champion_size` is not 0.
-    champion: Integers
-    champion_size: int
-    champion_weight: float
-    champion_length: float
+    #: The best route since it was last reset, if `best_size` is not 0.
+    best_order: Integers
+    best_size: int
+    best_weight: float
+    best_length: float
 
-    def __init__(self, pool: Pool) -> None:
+    def __init__(self, pool: CandidatePool) -> None:
         self.pool = pool
-        self.champion = np.zeros(pool.route.nodes.discs.count, dtype=np.int64)
+        self.best_order = np.zeros(pool.route.nodes.discs.count, dtype=np.int64)
 
 
 @kernel
-def rebuild(search: Rebuild, work: int) -> float:
+def rebuild(search: RuinAndRecreate, work: int) -> float:
     """Take annealing steps for this much work. Returns the route's mean length."""
-    route, dice = search.pool.route, search.pool.dice
-    sky, steps, lengths = route.pairs.sky, 0, 0.0
-    stop = sky.work + work
-    route.pairs.patience = stop + _MOST_PATIENCE
-    while sky.work < stop:
+    route, rng = search.pool.route, search.pool.rng
+    model, steps, lengths = route.pairs.model, 0, 0.0
+    stop = model.work + work
+    route.pairs.detour_work_limit = stop + _DETOUR_OVERRUN
+    while model.work < stop:
         before = _value(search)
         _change(search)
-        _crown(search)
-        if _value(search) >= before - allowance(dice, search.temperature):
+        _record_best(search)
+        if _value(search) >= before - allowance(rng, search.temperature):
             commit(route)
         else:
             roll_back(route)
-        sky.work += 2000
+        model.work += 2000
         steps, lengths = steps + 1, lengths + route.length
     return lengths / steps
 
 
 @step
-def _value(search: Rebuild) -> float:
+def _value(search: RuinAndRecreate) -> float:
     route = search.pool.route
     excess = max(route.length - search.longest, 0.0)
     return route.weight - search.price * (route.length + _EXCESS_PRICE * excess)
 
 
 @step
-def _crown(search: Rebuild) -> None:
+def _record_best(search: RuinAndRecreate) -> None:
     route = search.pool.route
-    gain = route.weight - search.champion_weight
-    is_shorter = route.length < search.champion_length * (1 - 1e-9)
+    gain = route.weight - search.best_weight
+    is_shorter = route.length < search.best_length * (1 - 1e-9)
     if route.length <= search.longest and (
         gain > SAME_WEIGHT or (gain > -SAME_WEIGHT and is_shorter)
     ):
-        search.champion_size = copy_order(route, search.champion)
-        search.champion_weight, search.champion_length = route.weight, route.length
+        search.best_size = copy_order(route, search.best_order)
+        search.best_weight, search.best_length = route.weight, route.length
 
 
 @kernel
-def _change(search: Rebuild) -> None:
-    pool, route, dice = search.pool, search.pool.route, search.pool.dice
+def _change(search: RuinAndRecreate) -> None:
+    pool, route, rng = search.pool, search.pool.route, search.pool.rng
     pool.size = pool.gap_count = 0
-    pool.noise = uniform(dice)
-    seed = FIRST_SENSOR + below(dice, route.nodes.discs.count - FIRST_SENSOR)
+    pool.noise = uniform(rng)
+    seed = FIRST_SENSOR + below(rng, route.nodes.discs.count - FIRST_SENSOR)
     longest, spared = search.longest, START
-    if route.member_count and (is_on(route, seed) or uniform(dice) > _LEAP):
-        seed = route.members[below(dice, route.member_count)]
-        if uniform(dice) < _REVERSE:
+    if route.member_count and (is_on(route, seed) or uniform(rng) > _FAR_INSERT):
+        seed = route.members[below(rng, route.member_count)]
+        if uniform(rng) < _REVERSE:
             _reverse_near(search, seed)
         _ruin(search, seed)
-        other = route.members[below(dice, route.member_count)]
-        if uniform(dice) < _SECOND_RUIN:
+        other = route.members[below(rng, route.member_count)]
+        if uniform(rng) < _SECOND_RUIN:
             _ruin(search, other)
     else:
-        # A leap to anywhere, paid for afterwards, finds clusters that no one sensor would repay.
+        # An insertion anywhere, paid for afterwards, finds clusters that no one sensor would repay.
         cost, before = best_place(pool, seed)
         if cost > search.longest:
             return
         insert(pool, seed, before)
         offer_around(pool, seed, _OFFERED)
-        longest, spared = max(longest, route.length + (1 + uniform(dice)) * 20 * pool.trifle), seed
-        longest += 2 * cost * uniform(dice)
-    if uniform(dice) < _OVERFILL:
-        longest += 40 * pool.trifle * uniform(dice)
-    refill(pool, longest, search.price * uniform(dice))
-    if uniform(dice) < _UNTANGLE:
-        _untangle(search)
+        longest, spared = (
+            max(longest, route.length + (1 + uniform(rng)) * 20 * pool.negligible),
+            seed,
+        )
+        longest += 2 * cost * uniform(rng)
+    if uniform(rng) < _OVERFILL:
+        longest += 40 * pool.negligible * uniform(rng)
+    refill(pool, longest, search.price * uniform(rng))
+    if uniform(rng) < _REPAIR_CROSSINGS:
+        _repair_crossings(search)
     shed(pool, search.longest, spared)
 
 
 @kernel
-def _ruin(search: Rebuild, seed: int) -> None:
+def _ruin(search: RuinAndRecreate, seed: int) -> None:
     """Remove a run of nodes through the seed, or those nearest to it."""
-    pool, route, dice = search.pool, search.pool.route, search.pool.dice
+    pool, route, rng = search.pool, search.pool.route, search.pool.rng
     if not is_on(route, seed):
         return
-    count, first = 1 + int(_MOST_REMOVED * uniform(dice) * uniform(dice) ** 0.5), pool.size
-    if uniform(dice) < 0.5:
-        for _ in range(below(dice, count)):
+    count, first = 1 + int(_MOST_REMOVED * uniform(rng) * uniform(rng) ** 0.5), pool.size
+    if uniform(rng) < 0.5:
+        for _ in range(below(rng, count)):
             seed = seed if route.links[seed, BEFORE] == START else route.links[seed, BEFORE]
         before = route.links[seed, BEFORE]
         while count and route.links[before, AFTER] != GOAL:
@@ -163,7 +166,7 @@ def _ruin(search: Rebuild, seed: int) -> None:
 
 
 @step
-def _remove(pool: Pool, node: int) -> None:
+def _remove(pool: CandidatePool, node: int) -> None:
     before, slot = unlink(pool.route, node), pool.size
     pool.offered_in[node] = 0
     offer(pool, node)
@@ -174,19 +177,19 @@ def _remove(pool: Pool, node: int) -> None:
 
 
 @step
-def _reverse_near(search: Rebuild, node: int) -> None:
+def _reverse_near(search: RuinAndRecreate, node: int) -> None:
     """Make a neighbour of the node its next, or its previous."""
-    route, dice = search.pool.route, search.pool.dice
+    route, rng = search.pool.route, search.pool.rng
     nearest = neighbours(route.nodes, node)
-    other = int(nearest[int(len(nearest) * uniform(dice) * uniform(dice))])
+    other = int(nearest[int(len(nearest) * uniform(rng) * uniform(rng))])
     if is_on(route, other):
-        if uniform(dice) < 0.5:
+        if uniform(rng) < 0.5:
             node, other = route.links[node, BEFORE], route.links[other, BEFORE]
         _two_opt(search, node, other)
 
 
 @kernel
-def _untangle(search: Rebuild) -> None:
+def _repair_crossings(search: RuinAndRecreate) -> None:
     """Apply the reversals that shorten the straight distances around the latest changes."""
     route, nodes = search.pool.route, search.pool.route.nodes
     for before in recent_gaps(search.pool):
@@ -197,7 +200,7 @@ def _untangle(search: Rebuild) -> None:
             node, partner = (after, before) if side else (before, after)
             for near in neighbours(nodes, node):
                 joined = distance(nodes, node, near)
-                route.pairs.sky.work += 10
+                route.pairs.model.work += 10
                 if joined >= span:
                     break
                 if not is_on(route, near) or near == (START if side else GOAL):
@@ -205,13 +208,13 @@ def _untangle(search: Rebuild) -> None:
                 other = route.links[near, BEFORE] if side else int(near)
                 far = other if side else route.links[near, AFTER]
                 gain = span + route.marks[other, SPAN] - joined - distance(nodes, partner, far)
-                if gain > 1e-9 * span + route.pairs.sky.turn_radius / 2:
+                if gain > 1e-9 * span + route.pairs.model.turn_radius / 2:
                     _two_opt(search, before, other)
                     break
 
 
 @step
-def _two_opt(search: Rebuild, first: int, second: int) -> None:
+def _two_opt(search: RuinAndRecreate, first: int, second: int) -> None:
     """Replace the legs out of two nodes with a leg between them and one between their next."""
     route = search.pool.route
     if route.marks[first, RANK] > route.marks[second, RANK]:
@@ -225,7 +228,7 @@ def _two_opt(search: Rebuild, first: int, second: int) -> None:
             note_gap(search.pool, first)
             note_gap(search.pool, route.links[first, AFTER])
             reverse(route, first, second)
-            route.pairs.sky.work += 2 * count
+            route.pairs.model.work += 2 * count
             return
         node = route.links[node, AFTER]
-    route.pairs.sky.work += 2 * most
+    route.pairs.model.work += 2 * most

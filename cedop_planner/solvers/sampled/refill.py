@@ -6,7 +6,7 @@ import numpy as np
 
 from cedop_planner.jit.compiler import kernel, step, view
 from cedop_planner.jit.struct import Doubles, Integers, Struct
-from cedop_planner.solvers.core.random_stream import Dice, below, uniform
+from cedop_planner.solvers.core.random_stream import RandomStream, below, uniform
 from cedop_planner.solvers.sampled.nodes import GOAL, START, neighbours
 from cedop_planner.solvers.sampled.route import (
     AFTER,
@@ -31,22 +31,22 @@ _GROWTH = 3
 _UNPRICED = -1
 
 
-class Pool(Struct):
+class CandidatePool(Struct):
     route: SampledRoute
-    dice: Dice
-    #: How far each node's appeal is blurred.
+    rng: RandomStream
+    #: How far each node's weight is blurred.
     noise: float
     #: A cost this small is as good as none.
-    trifle: float
+    negligible: float
     #: Nodes that weigh this much are never shed.
-    duty: float
+    premium: float
     #: A node that gives this weight a metre goes in without waiting for the others' prices.
-    bargain: float
+    mean_rate: float
 
     size: int
     node: Integers
-    appeal: Doubles
-    #: A hope for each node's cost, or the cost and place that were found at `priced_at`.
+    noisy_weight: Doubles
+    #: An estimate of each node's cost, or the cost and place that were found at `priced_at`.
     cost: Doubles
     place: Integers
     priced_at: Integers
@@ -59,44 +59,44 @@ class Pool(Struct):
     places: Integers
     detours: Doubles
 
-    def __init__(self, route: SampledRoute, dice: Dice, duty: float) -> None:
-        self.route, self.dice, self.duty = route, dice, duty
+    def __init__(self, route: SampledRoute, rng: RandomStream, premium: float) -> None:
+        self.route, self.rng, self.premium = route, rng, premium
         self.node, self.place, self.priced_at = np.zeros((3, POOL_SIZE), dtype=np.int64)
-        self.appeal, self.cost, self.detour = np.zeros((3, POOL_SIZE))
+        self.noisy_weight, self.cost, self.detour = np.zeros((3, POOL_SIZE))
         self.offered_in = np.zeros(route.nodes.discs.count, dtype=np.int64)
         self.gaps, self.places = np.zeros(_GAPS, np.int64), np.zeros(_PLACES, np.int64)
         self.detours = np.zeros(_PLACES)
 
 
 @step
-def note_gap(pool: Pool, before: int) -> None:
+def note_gap(pool: CandidatePool, before: int) -> None:
     pool.gaps[pool.gap_count % _GAPS] = before
     pool.gap_count += 1
 
 
 @view
-def recent_gaps(pool: Pool) -> Integers:
+def recent_gaps(pool: CandidatePool) -> Integers:
     return pool.gaps[: min(pool.gap_count, _GAPS)]
 
 
 @step
-def offer(pool: Pool, node: int) -> None:
+def offer(pool: CandidatePool, node: int) -> None:
     route, slot = pool.route, pool.size
     if slot < POOL_SIZE and pool.offered_in[node] != route.edit and not is_on(route, node):
         pool.offered_in[node], pool.node[slot], pool.size = route.edit, node, slot + 1
-        blur = 1 + pool.noise * uniform(pool.dice)
-        pool.appeal[slot] = route.nodes.discs.weight[node] * blur * blur
+        blur = 1 + pool.noise * uniform(pool.rng)
+        pool.noisy_weight[slot] = route.nodes.discs.weight[node] * blur * blur
         pool.priced_at[slot], pool.detour[slot] = _UNPRICED, math.nan
 
 
 @step
-def offer_around(pool: Pool, node: int, count: int) -> None:
+def offer_around(pool: CandidatePool, node: int, count: int) -> None:
     for other in neighbours(pool.route.nodes, node)[:count]:
         offer(pool, int(other))
 
 
 @kernel
-def refill(pool: Pool, longest: float, price: float) -> None:
+def refill(pool: CandidatePool, longest: float, price: float) -> None:
     """Insert the pool's nodes, most weight a metre first, while they fit and pay this price."""
     route, inserted, misses = pool.route, 0, 0
     while pool.size and misses < _MOST_MISSES:
@@ -104,10 +104,10 @@ def refill(pool: Pool, longest: float, price: float) -> None:
         for slot in range(pool.size):
             if math.isnan(pool.detour[slot]):
                 _find_places(pool, pool.node[slot])
-                _hope(pool, slot, pool.detours[0])
-            ratio = pool.appeal[slot] / (max(pool.cost[slot], 0.0) + pool.trifle)
+                _estimate(pool, slot, pool.detours[0])
+            ratio = pool.noisy_weight[slot] / (max(pool.cost[slot], 0.0) + pool.negligible)
             best, most = (slot, ratio) if ratio > most else (best, most)
-        route.pairs.sky.work += 40 + 6 * pool.size
+        route.pairs.model.work += 40 + 6 * pool.size
         node, cost = pool.node[best], pool.cost[best]
         weight = route.nodes.discs.weight[node]
         limit = min(longest - route.length, weight / price)
@@ -115,7 +115,7 @@ def refill(pool: Pool, longest: float, price: float) -> None:
             cost, pool.place[best] = best_place(pool, node)
             pool.cost[best], pool.priced_at[best] = cost, inserted
             misses += cost > limit
-            if weight < pool.bargain * cost and cost <= limit:
+            if weight < pool.mean_rate * cost and cost <= limit:
                 continue
         before = pool.place[best]
         _drop(pool, best)
@@ -128,13 +128,13 @@ def refill(pool: Pool, longest: float, price: float) -> None:
                     straight_detour(route, other, before), straight_detour(route, other, node)
                 )
                 if detour < pool.detour[slot]:
-                    _hope(pool, slot, detour)
-            route.pairs.sky.work += 200 + 25 * pool.size
+                    _estimate(pool, slot, detour)
+            route.pairs.model.work += 200 + 25 * pool.size
             offer_around(pool, node, _GROWTH)
 
 
 @step
-def insert(pool: Pool, node: int, before: int) -> None:
+def insert(pool: CandidatePool, node: int, before: int) -> None:
     link(pool.route, node, before)
     settle(pool.route, before, 2)
     note_gap(pool, before)
@@ -142,11 +142,11 @@ def insert(pool: Pool, node: int, before: int) -> None:
 
 
 @kernel
-def best_place(pool: Pool, node: int) -> tuple[float, int]:
+def best_place(pool: CandidatePool, node: int) -> tuple[float, int]:
     """Price the places that straight distance favours. Returns the best cost and its place."""
     _find_places(pool, node)
     route, least, best = pool.route, math.inf, START
-    leeway = 2 * (route.nodes.discs.radius[node] + route.pairs.sky.turn_radius)
+    leeway = 2 * (route.nodes.discs.radius[node] + route.pairs.model.turn_radius)
     for rank in range(1 if route.is_straight else _PLACES):
         if pool.detours[rank] - leeway < least:
             cost = insertion_cost(route, node, pool.places[rank])
@@ -155,7 +155,7 @@ def best_place(pool: Pool, node: int) -> tuple[float, int]:
 
 
 @kernel
-def shed(pool: Pool, longest: float, spared: int) -> None:
+def shed(pool: CandidatePool, longest: float, spared: int) -> None:
     """Remove the poorest of a few nodes, again and again, until the route is short enough."""
     route, beside = pool.route, START
     for _ in range(POOL_SIZE):
@@ -164,14 +164,14 @@ def shed(pool: Pool, longest: float, spared: int) -> None:
         poorest, least = START, math.inf
         for sample in range(_SHED_SAMPLES):
             # The end of a spur is worth less once its tip has gone.
-            node = route.members[below(pool.dice, route.member_count)]
+            node = route.members[below(pool.rng, route.member_count)]
             node = beside if sample == 0 else route.links[beside, AFTER] if sample == 1 else node
             weight = route.nodes.discs.weight[node]
-            if node > GOAL and node != spared and is_on(route, node) and weight < pool.duty:
-                saving = min(removal_saving(route, node), route.length - longest + pool.trifle)
-                ratio = weight / (max(saving, 0.0) + pool.trifle)
+            if node > GOAL and node != spared and is_on(route, node) and weight < pool.premium:
+                saving = min(removal_saving(route, node), route.length - longest + pool.negligible)
+                ratio = weight / (max(saving, 0.0) + pool.negligible)
                 poorest, least = (node, ratio) if ratio < least else (poorest, least)
-        route.pairs.sky.work += 200
+        route.pairs.model.work += 200
         if poorest == START:
             return
         beside = unlink(route, poorest)
@@ -180,22 +180,22 @@ def shed(pool: Pool, longest: float, spared: int) -> None:
 
 
 @step
-def _hope(pool: Pool, slot: int, detour: float) -> None:
+def _estimate(pool: CandidatePool, slot: int, detour: float) -> None:
     radius = pool.route.nodes.discs.radius[pool.node[slot]]
     pool.detour[slot], pool.cost[slot] = detour, max(detour - 2 * radius, 0.3 * detour)
 
 
 @step
-def _drop(pool: Pool, slot: int) -> None:
+def _drop(pool: CandidatePool, slot: int) -> None:
     pool.size -= 1
     last = pool.size
-    pool.node[slot], pool.appeal[slot] = pool.node[last], pool.appeal[last]
+    pool.node[slot], pool.noisy_weight[slot] = pool.node[last], pool.noisy_weight[last]
     pool.cost[slot], pool.place[slot] = pool.cost[last], pool.place[last]
     pool.priced_at[slot], pool.detour[slot] = pool.priced_at[last], pool.detour[last]
 
 
 @kernel
-def _find_places(pool: Pool, node: int) -> None:
+def _find_places(pool: CandidatePool, node: int) -> None:
     """Rank the legs beside the node's neighbours and the fresh gaps, or else all of them."""
     route, anchors, tried = pool.route, 0, 0
     for rank in range(_PLACES):
@@ -216,11 +216,11 @@ def _find_places(pool: Pool, node: int) -> None:
         while before != GOAL:
             _consider(pool, node, before)
             before, tried = route.links[before, AFTER], tried + 1
-    route.pairs.sky.work += 100 + 20 * (2 * anchors + tried)
+    route.pairs.model.work += 100 + 20 * (2 * anchors + tried)
 
 
 @step
-def _consider(pool: Pool, node: int, before: int) -> None:
+def _consider(pool: CandidatePool, node: int, before: int) -> None:
     places, detours = pool.places, pool.detours
     if before in (GOAL, places[0], places[1]):
         return

@@ -18,7 +18,7 @@ from cedop_planner.jit.struct import (
     Struct,
 )
 from cedop_planner.solvers.sampled.nodes import GOAL, START, Nodes, distance
-from cedop_planner.solvers.sampled.pairs import Pairs, advance
+from cedop_planner.solvers.sampled.pairs import PairCosts, advance
 
 ABSENT = -1
 # The columns of `links`, and of `marks`: the cost that the leg into a node adds, a number that
@@ -29,7 +29,7 @@ _FORWARD, _BACKWARD = 0, 1
 
 
 class SampledRoute(Struct):
-    pairs: Pairs
+    pairs: PairCosts
     nodes: Nodes
     #: With one state a node, a leg is its straight distance.
     is_straight: bool
@@ -61,11 +61,11 @@ class SampledRoute(Struct):
     saved_length: float
     saved_weight: float
 
-    def __init__(self, pairs: Pairs) -> None:
+    def __init__(self, pairs: PairCosts) -> None:
         """The route is unusable until it is cleared."""
         self.pairs, self.nodes = pairs, pairs.nodes
         count, states = pairs.nodes.discs.count, pairs.samples.shape[1]
-        self.is_straight, self.half = states == 1, states // 2 if pairs.sky.turn_radius else 0
+        self.is_straight, self.half = states == 1, states // 2 if pairs.model.turn_radius else 0
         self.links, self.saved_links = np.full((2, count, 2), ABSENT, dtype=np.int64)
         self.marks, self.saved_marks = np.zeros((2, count, 3))
         shape = (2, 2 * count, states // LANES * LANES)
@@ -75,7 +75,7 @@ class SampledRoute(Struct):
         self.member_place, self.edit = np.full(count, ABSENT), 1
         for end, row in ((START, 2 * START), (GOAL, 2 * GOAL + 1)):
             headings = pairs.samples[5 * end]
-            if np.ptp(headings) == 0 or not pairs.sky.turn_radius:
+            if np.ptp(headings) == 0 or not pairs.model.turn_radius:
                 self.costs[row, 1:] = SATURATED
 
     def clear(self) -> None:
@@ -169,7 +169,7 @@ def reverse(route: SampledRoute, before: int, last: int) -> None:
         node = following
     _join(route, before, last)
     _join(route, first, after)
-    route.pairs.sky.work += (30 if len(costs[0]) else 20) * count
+    route.pairs.model.work += (30 if len(costs[0]) else 20) * count
     settle(route, before, count + 1)
 
 

@@ -1,4 +1,4 @@
-"""The states that a visit may take, as the rows that `Pairs` reads."""
+"""The states that a visit may take, as the rows that `PairCosts` reads."""
 
 import math
 
@@ -11,7 +11,7 @@ from cedop_planner.solvers.scene import Scene
 
 def passing_samples(scene: Scene, headings: int, offsets: int) -> Floats:
     """Sample a visit as its point of closest approach: a heading, and an offset to the side."""
-    turns = _grain(scene) + np.arange(headings) * math.tau / headings
+    turns = _row_direction(scene) + np.arange(headings) * math.tau / headings
     if not scene.turn_radius:
         return _samples(turns, turns + math.pi / 2, np.ones(headings))
     heading = np.repeat(turns, offsets)
@@ -38,6 +38,6 @@ def end_samples(end: State, heading: float, count: int) -> Floats:
     return _samples(headings, headings, np.zeros(count))
 
 
-def _grain(scene: Scene) -> float:
+def _row_direction(scene: Scene) -> float:
     """Return the direction of a field's rows, so that turning the field turns the samples too."""
     return float(np.angle(np.exp(4j * np.angle(scene.spacings)).sum())) / 4

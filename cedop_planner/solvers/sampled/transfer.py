@@ -9,7 +9,7 @@ from cedop_planner.jit.struct import DoubleTable, Integers, ShortTable
 from cedop_planner.solvers.core.legs import leg_cost
 from cedop_planner.solvers.sampled.nodes import GOAL, START
 from cedop_planner.solvers.sampled.pairs import (
-    Pairs,
+    PairCosts,
     advance,
     find_pair,
     reset_pair,
@@ -29,7 +29,7 @@ from cedop_planner.solvers.sampled.route import (
 
 #: In place of a node: a waypoint that only leads round a wall.
 WAY = -1
-#: What `trace` returns if a leg was not as hoped, and if no states can fly the order.
+#: What `trace` returns if a leg was not as estimated, and if no states can fly the order.
 MISJUDGED, IMPOSSIBLE = -1, -2
 
 _ANY_WORK = 1 << 62
@@ -38,7 +38,7 @@ _ANY_WORK = 1 << 62
 @kernel
 def extend(route: SampledRoute, nodes: Integers) -> None:
     """Add nodes before the goal, leaving out those that cannot be flown to."""
-    route.pairs.patience = _ANY_WORK
+    route.pairs.detour_work_limit = _ANY_WORK
     node = first = route.links[GOAL, BEFORE]
     for added in nodes:
         link(route, added, route.links[GOAL, BEFORE])
@@ -57,7 +57,7 @@ def copy_order(route: SampledRoute, order: Integers) -> int:
     order[0], size = START, 1
     while order[size - 1] != GOAL:
         order[size], size = route.links[order[size - 1], AFTER], size + 1
-    route.pairs.sky.work += 3 * size
+    route.pairs.model.work += 3 * size
     return size
 
 
@@ -72,7 +72,7 @@ def trace(
 ) -> int:
     """Fill the end of `states` and `nodes` with an order's waypoints. Returns the first's row."""
     pairs, last, state = route.pairs, len(order) - 1, 0
-    pairs.patience = _ANY_WORK
+    pairs.detour_work_limit = _ANY_WORK
     if not route.is_straight:
         overwrite(costs[0], route.costs[2 * START])
         for place in range(last):
@@ -86,12 +86,12 @@ def trace(
     write_state(states, row, there)
     nodes[row] = GOAL
     for place in range(last - 1, -1, -1):
-        source, target, hoped = order[place], order[place + 1], 0.0
+        source, target, estimated = order[place], order[place + 1], 0.0
         if not route.is_straight:
-            state, hoped = _best_source(route, source, costs[place], target, state)
+            state, estimated = _best_source(route, source, costs[place], target, state)
         here = sampled_state(pairs, source, state)
-        if len(pairs.sky.walls.edges):
-            ways = _ways_needed(pairs, source, target, here, there, hoped)
+        if len(pairs.model.walls.edges):
+            ways = _ways_needed(pairs, source, target, here, there, estimated)
             if ways >= row - place:
                 return IMPOSSIBLE
             misjudged |= ways == MISJUDGED
@@ -124,16 +124,18 @@ def _best_source(
 
 @step
 def _ways_needed(
-    pairs: Pairs, source: int, target: int, here: State, there: State, hoped: float
+    pairs: PairCosts, source: int, target: int, here: State, there: State, estimated: float
 ) -> int:
-    """Return how many waypoints round walls a leg takes. One that is not as hoped turns exact."""
-    sky, pair, is_reversed = pairs.sky, find_pair(pairs, source, target), source > target
-    size, direct, around = pairs.way_size[pair], leg_cost(sky, here, there), math.inf
+    """Return how many waypoints round walls a leg takes. A misjudged pair turns exact."""
+    model, pair, is_reversed = pairs.model, find_pair(pairs, source, target), source > target
+    size, direct, around = pairs.way_size[pair], leg_cost(model, here, there), math.inf
     if size:
-        around = leg_cost(sky, here, way_state(pairs, pair, 0, is_reversed)) + pairs.way_cost[pair]
-        around += leg_cost(sky, way_state(pairs, pair, size - 1, is_reversed), there)
+        around = (
+            leg_cost(model, here, way_state(pairs, pair, 0, is_reversed)) + pairs.way_cost[pair]
+        )
+        around += leg_cost(model, way_state(pairs, pair, size - 1, is_reversed), there)
     if (
-        min(direct, around) > hoped + 2 * sky.turn_radius + 100 * pairs.unit
+        min(direct, around) > estimated + 2 * model.turn_radius + 100 * pairs.unit
         and not pairs.is_exact[pair]
     ):
         pairs.is_exact[pair] = 1

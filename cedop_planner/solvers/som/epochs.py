@@ -8,9 +8,9 @@ import numpy as np
 from cedop_planner.geometry.dubins import State
 from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import Floats
-from cedop_planner.solvers.core.legs import Sky
+from cedop_planner.solvers.core.legs import CostModel
 from cedop_planner.solvers.core.polish import CHOICES
-from cedop_planner.solvers.core.tour import Flight, states_of
+from cedop_planner.solvers.core.tour import FlownTour, states_of
 from cedop_planner.solvers.core.walls import Walls
 from cedop_planner.solvers.som.network import Network, present, settle
 from cedop_planner.solvers.worker import Search, Worker
@@ -39,13 +39,13 @@ def first_plan(worker: Worker) -> Search:
 def sketch(worker: Worker) -> Generator[None, None, Path]:
     """Learn for one epoch as if there were no zones. The path only suggests an order of visits."""
     scene, network = worker.scene, _skeleton_network(worker)
-    sky = Sky(scene.turn_radius, scene.air, Walls(np.empty((0, 4))))
-    for _ in _present_all(worker, sky, network):
-        worker.sky.work, sky.work = worker.sky.work + sky.work, 0
+    model = CostModel(scene.turn_radius, scene.air, Walls(np.empty((0, 4))))
+    for _ in _present_all(worker, model, network):
+        worker.model.work, model.work = worker.model.work + model.work, 0
         yield
-    settle(sky, network, True)
-    worker.sky.work += sky.work
-    return Flight(sky, scene.discs, network.waypoints()).path()
+    settle(model, network, True)
+    worker.model.work += model.work
+    return FlownTour(model, scene.discs, network.waypoints()).path()
 
 
 def _skeleton_network(worker: Worker) -> Network:
@@ -72,23 +72,23 @@ def _end_states(end: State, heading: float) -> Floats:
     return states_of(np.column_stack([np.tile(end[:2], (CHOICES, 1)), heading + turns]))
 
 
-def _present_all(worker: Worker, sky: Sky, network: Network) -> Search:
+def _present_all(worker: Worker, model: CostModel, network: Network) -> Search:
     order = worker.random.permutation(len(network.sensors))  # 5
     while len(order):
         batch = max(1, min(_NEURONS_A_CALL // network.size, 100))
-        present(sky, network, order[:batch])  # 6
+        present(model, network, order[:batch])  # 6
         if len(order := order[batch:]):
             yield
 
 
 def _epoch(worker: Worker, network: Network) -> Search:
-    for calls, _ in enumerate(_present_all(worker, worker.sky, network), 1):
+    for calls, _ in enumerate(_present_all(worker, worker.model, network), 1):
         # On a large field the time may run out within an epoch.
         if calls % 8 == 0:
-            settle(worker.sky, network, False)
+            settle(worker.model, network, False)
             worker.offer(worker.fly(network.waypoints()).tour)
         yield
-    settle(worker.sky, network, True)  # 7
+    settle(worker.model, network, True)  # 7
     network.gain = max(network.gain * (1 - network.epoch * GAIN_DECREASE), 1e-3)  # 8
     network.epoch += 1
     worker.offer(worker.fly(network.waypoints()).tour)  # 9

@@ -17,7 +17,7 @@ from cedop_planner.geometry.dubins_lengths import BLOCK_ROWS, RESULT
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.jit.compiler import kernel, step, view
 from cedop_planner.jit.struct import DoubleTable, Integers, IntegerTable, Struct
-from cedop_planner.solvers.core.legs import Sky, fly
+from cedop_planner.solvers.core.legs import CostModel, fly
 from cedop_planner.solvers.core.polish import CHOICES, measure_choices
 
 LEARNING_RATE = 0.6  # μ
@@ -82,20 +82,20 @@ class Network(Struct):
 
 
 @kernel
-def present(sky: Sky, network: Network, sensors: Integers) -> None:
+def present(model: CostModel, network: Network, sensors: Integers) -> None:
     """Step 6: the conditional adaptation towards each sensor."""
     for sensor in sensors:
         size = network.size
         for place in range(size):  # 6a
             network.saved_ring[place] = network.ring[place]
         winner = _retire(network, sensor)
-        _forward_search(sky, network)
-        place = _select_winner(sky, network, sensor, winner)  # 6b
+        _forward_search(model, network)
+        place = _select_winner(model, network, sensor, winner)  # 6b
         _insert(network, place, winner)  # 6c
-        fits = _forward_search(sky, network) <= network.budget
+        fits = _forward_search(model, network) <= network.budget
         if not fits:  # 6d
             _remove_farthest_and_poorest(network, winner)
-            fits = _forward_search(sky, network) <= network.budget
+            fits = _forward_search(model, network) <= network.budget
         if fits:
             _adapt(network, winner)
         else:  # 6d iii
@@ -105,12 +105,12 @@ def present(sky: Sky, network: Network, sensors: Integers) -> None:
 
 
 @kernel
-def settle(sky: Sky, network: Network, ends_epoch: bool) -> None:
+def settle(model: CostModel, network: Network, ends_epoch: bool) -> None:
     """Find the ring's tour, after step 7 if the epoch ends: remove the neurons that did not win."""
     for place in range(network.size - 2 if ends_epoch else 0, 0, -1):
         if network.won_in[network.ring[place]] != network.epoch:
             _remove(network, place)
-    _forward_search(sky, network)
+    _forward_search(model, network)
 
 
 @step
@@ -126,7 +126,7 @@ def _retire(network: Network, sensor: int) -> int:
 
 
 @step
-def _forward_search(sky: Sky, network: Network) -> float:
+def _forward_search(model: CostModel, network: Network) -> float:
     """Choose the headings that make the ring's Dubins tour shortest. Returns its length."""
     totals, came_from, states = network.totals, network.came_from, network.states
     for place in range(1, network.size):
@@ -135,7 +135,7 @@ def _forward_search(sky: Sky, network: Network) -> float:
         if network.lengths_from[neuron] != network.serial[before]:
             network.lengths_from[neuron] = network.serial[before]
             measure_choices(
-                sky, states[before * CHOICES :], states[neuron * CHOICES :], network.block
+                model, states[before * CHOICES :], states[neuron * CHOICES :], network.block
             )
             for index in range(CHOICES * CHOICES):
                 lengths[index] = network.block[RESULT, index]
@@ -151,12 +151,12 @@ def _forward_search(sky: Sky, network: Network) -> float:
     length = totals[last, heading]
     for place in range(last, -1, -1):
         network.chosen[network.ring[place]], heading = heading, came_from[place, heading]
-    sky.work += 80 * network.size
+    model.work += 80 * network.size
     return length
 
 
 @step
-def _select_winner(sky: Sky, network: Network, sensor: int, winner: int) -> int:
+def _select_winner(model: CostModel, network: Network, sensor: int, winner: int) -> int:
     """Fig. 4: make a neuron at the tour's closest point to the sensor. Returns its place."""
     x, y, radius = (
         network.sensors[sensor, 0],
@@ -165,11 +165,11 @@ def _select_winner(sky: Sky, network: Network, sensor: int, winner: int) -> int:
     )
     least, best_place, best_along = math.inf, 1, 0.0
     for place in range(1, network.size):
-        distance, along = closest_along(_leg_into(sky, network, place), x, y)
+        distance, along = closest_along(_leg_into(model, network, place), x, y)
         if distance < least:
             least, best_place, best_along = distance, place, along
-    sky.work += 60 * network.size
-    closest = state_along(_leg_into(sky, network, best_place), best_along)
+    model.work += 60 * network.size
+    closest = state_along(_leg_into(model, network, best_place), best_along)
     network.weights[winner, 0], network.weights[winner, 1] = closest[0], closest[1]
     distance = math.sqrt((closest[0] - x) ** 2 + (closest[1] - y) ** 2)
     inward = radius / distance if distance > radius else 1.0
@@ -185,7 +185,7 @@ def _select_winner(sky: Sky, network: Network, sensor: int, winner: int) -> int:
 
 
 @view
-def _leg_into(sky: Sky, network: Network, place: int) -> DoubleTable:
+def _leg_into(model: CostModel, network: Network, place: int) -> DoubleTable:
     before, neuron = network.ring[place - 1], network.ring[place]
     leg = network.legs[neuron * LEG_ROWS : (neuron + 1) * LEG_ROWS]
     leaving, arriving = network.chosen[before], network.chosen[neuron]
@@ -193,7 +193,7 @@ def _leg_into(sky: Sky, network: Network, place: int) -> DoubleTable:
     if network.leg_key[neuron] != key:
         network.leg_key[neuron] = key
         start = state_at(network.states, before * CHOICES + leaving)
-        fly(sky, start, state_at(network.states, neuron * CHOICES + arriving), leg)
+        fly(model, start, state_at(network.states, neuron * CHOICES + arriving), leg)
     return leg
 
 

@@ -1,7 +1,7 @@
 """The local search of the variable neighbourhood search: random one-point moves and exchanges."""
 
 from cedop_planner.jit.compiler import kernel, step
-from cedop_planner.solvers.core.random_stream import Dice, below
+from cedop_planner.solvers.core.random_stream import RandomStream, below
 from cedop_planner.solvers.core.tour import SAME_WEIGHT
 from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, START
 from cedop_planner.solvers.sampled.route import (
@@ -20,20 +20,20 @@ from cedop_planner.solvers.sampled.route import (
 
 @kernel
 def local_search(
-    route: SampledRoute, dice: Dice, budget: float, exchanges: bool, tries: int
+    route: SampledRoute, rng: RandomStream, budget: float, exchanges: bool, tries: int
 ) -> None:
     """Keep each random change that fits and gains reward, or shortens the path for the same."""
     sensors = route.nodes.discs.count - FIRST_SENSOR
     for _ in range(tries):
         weight, length = route.weight, route.length
-        node = FIRST_SENSOR + below(dice, sensors)
-        place = below(dice, route.member_count + 1)
+        node = FIRST_SENSOR + below(rng, sensors)
+        place = below(rng, route.member_count + 1)
         other = route.members[place] if place < route.member_count else START
-        route.pairs.sky.work += 50
+        route.pairs.model.work += 50
         if (
             node == other
             or (exchanges and other == START)
-            or _is_hopeless(route, node, other, exchanges, budget)
+            or _cannot_gain(route, node, other, exchanges, budget)
         ):
             continue
         if exchanges:
@@ -50,12 +50,12 @@ def local_search(
 
 
 @step
-def _is_hopeless(
+def _cannot_gain(
     route: SampledRoute, node: int, other: int, exchanges: bool, budget: float
 ) -> bool:
     """Rule a change out by straight distances, before its Dubins paths are priced."""
     discs = route.nodes.discs
-    room = 4 * (route.pairs.sky.turn_radius + discs.radius[node]) + budget - route.length
+    room = 4 * (route.pairs.model.turn_radius + discs.radius[node]) + budget - route.length
     if exchanges and not is_on(route, node):
         return discs.weight[node] < discs.weight[other]
     return not is_on(route, node) and straight_detour(route, node, other) > room

@@ -79,7 +79,7 @@ class _Vns:
     def improve(self, exchanges: bool) -> Search:
         worker = self._worker
         for call in range(1 + min(len(self.graph.table) ** 2, _MOST_TRIES) // _TRIES_A_CALL):
-            local_search(self.route, worker.dice, worker.scene.budget, exchanges, _TRIES_A_CALL)
+            local_search(self.route, worker.rng, worker.scene.budget, exchanges, _TRIES_A_CALL)
             if call % 16 == 15 and self.route.weight > worker.best.weight:
                 self.keep()
             yield
