@@ -60,7 +60,7 @@ def direct_tour(scene: Scene) -> Tour:
 def _open_air_cost(scene: Scene, tour: Tour) -> float:
     if not scene.problem.airspace:
         return tour.cost
-    return math.hypot(*scene.goal[:2]) * scene.air.rates.min()
+    return math.hypot(*scene.goal[:2]) * scene.air.rates.min() + scene.corner_price
 
 
 def single_legs(start: State, goal: State, turn_radius: float) -> Iterator[tuple[State, State]]:

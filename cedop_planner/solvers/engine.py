@@ -13,6 +13,7 @@ from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
 from cedop_planner.model.values import rounded_up
 from cedop_planner.solvers.core.tour import FlownTour
+from cedop_planner.solvers.corners import check_corners
 from cedop_planner.solvers.deadline import Deadline
 from cedop_planner.solvers.direct import check_ends, direct_tour
 from cedop_planner.solvers.hybrid.rounds import run_hybrid
@@ -38,7 +39,7 @@ def run(problem: Problem, options: Options) -> Plan:
     near = without_distant_zones(problem)
     check_ends(problem)
     wanted = (problem.rewards > 0) & ~beyond_budget(problem)
-    scene = Scene(near, wanted | problem.required, problem.budget)
+    scene = Scene(near, wanted | problem.required, problem.budget, options.corner_price)
     direct = direct_tour(scene)
     if (needed := direct.cost + scene.drift) > problem.budget + problem.tolerance / 2:
         cure = "the shortest way found needs" if problem.airspace else "give at least"
@@ -47,7 +48,7 @@ def run(problem: Problem, options: Options) -> Plan:
         raise BudgetTooSmallError(f"{cause}: {cure} {rounded_up(needed)} m{more}", needed)
     workers = [Worker(scene, deadline, direct, options.seed, n) for n in range(options.threads)]
     threads = SearchThreads(workers, options.on_progress, options.cancel)
-    kept = _still_valid(problem, options.initial)
+    kept = _still_valid(problem, options.initial, options.corner_price)
     earlier = _start_from(threads, options.initial)
     if (scene.out_of_bounds & problem.required).any() or not scene.has_required(
         threads.leader.best
@@ -57,7 +58,7 @@ def run(problem: Problem, options: Options) -> Plan:
         run_hybrid(threads, earlier)
     elif scene.discs.count:
         threads.run(map({"som": run_som, "vns": run_vns}[options.solver], workers))
-    plan = _first_valid(problem, _paths(threads))
+    plan = _first_valid(problem, _paths(threads), options.corner_price)
     if kept and (kept.reward, -kept.air_distance) > (plan.reward, -plan.air_distance):
         plan = kept
     iterations = math.ceil(min(workers[0].iterations, options.iterations or math.inf))
@@ -85,9 +86,9 @@ def _direct_path(problem: Problem) -> Path:
     )
 
 
-def _still_valid(problem: Problem, path: Path | None) -> Plan | None:
+def _still_valid(problem: Problem, path: Path | None, corner_price: float) -> Plan | None:
     with contextlib.suppress(InvalidPlanError):
-        return _first_valid(problem, iter([path])) if path else None
+        return _first_valid(problem, iter([path]), corner_price) if path else None
     return None
 
 
@@ -116,12 +117,13 @@ def _paths(threads: SearchThreads) -> Iterator[Path]:
         yield leader.fly(tour.states).path(threads.scene.shift)
 
 
-def _first_valid(problem: Problem, paths: Iterator[Path]) -> Plan:
+def _first_valid(problem: Problem, paths: Iterator[Path], corner_price: float) -> Plan:
     faults = []
     for path in paths:
         plan = Plan(problem, path)
         try:
             check_plan(plan)
+            check_corners(plan, corner_price)
         except InvalidPlanError as fault:
             faults.append(fault)
         else:

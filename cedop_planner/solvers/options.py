@@ -16,3 +16,4 @@ class Options(NamedTuple):
     initial: Path | None
     on_progress: Callable[[Progress], object] | None
     cancel: Callable[[], bool] | None
+    corner_price: float

@@ -25,7 +25,7 @@ class RequiredTour:
 
     def __init__(self, main: Worker) -> None:
         self._main, problem = main, main.scene.problem
-        self._scene = Scene(problem, problem.required, math.inf)
+        self._scene = Scene(problem, problem.required, math.inf, main.scene.corner_price)
         self.is_unreachable = bool(self._scene.out_of_bounds.any())
         direct = main.direct._replace(weight=0.0)
         self._worker = Worker(self._scene, Deadline(None, _PACE), direct, 0, 0)

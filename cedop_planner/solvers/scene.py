@@ -29,8 +29,10 @@ _WALL_SIDES, _ROADMAP_SIDES = (32, 256, 2048), 8
 class Scene:
     """The `chosen` sensors of a problem, less those that the start or the goal collects anyway."""
 
-    def __init__(self, problem: Problem, chosen: Mask, budget: float) -> None:
-        self.problem = problem
+    def __init__(
+        self, problem: Problem, chosen: Mask, budget: float, corner_price: float = 0.0
+    ) -> None:
+        self.problem, self.corner_price = problem, corner_price
         self.shift: Floats = np.array(problem.start)
         self.turn_radius = problem.ground_turn_radius
         x, y = (problem.goal - self.shift).tolist()
@@ -58,9 +60,9 @@ class Scene:
         self.discs = Discs(self.centres, reach[self.sensors], self.weights)
 
         self.air = WindCost(problem.wind_ratio, problem.wind.heading)
-        #: Air distance less this is cost.
-        self.drift = self.air.drift(x, y)
-        ample = 4 * (len(points) + 2) * self.size / (1 - self.air.ratio**2)
+        #: What a tour uses of the budget, less this, is its cost. The last leg ends in no corner.
+        self.drift = self.air.drift(x, y) - corner_price
+        ample = 4 * (len(points) + 2) * (self.size + corner_price) / (1 - self.air.ratio**2)
         # Rounding may not lose an exact fit in still air, nor break the budget in wind.
         self.budget = min(budget - self.drift, ample) * (1 - 1e-9 if self.air.ratio else 1 + 1e-14)
         #: Prices are scaled by a tour's length, but not by one shorter than this.
@@ -68,7 +70,7 @@ class Scene:
         self.walls = Walls(self._wall_edges())
 
     def new_cost_model(self) -> CostModel:
-        return CostModel(self.turn_radius, self.air, self.walls)
+        return CostModel(self.turn_radius, self.air, self.walls, self.corner_price)
 
     def has_all(self, tour: Tour) -> bool:
         return tour.weight >= self._total_weight * (1 - 1e-14) - SAME_WEIGHT

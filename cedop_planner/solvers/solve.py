@@ -55,8 +55,34 @@ def solve(
     InfeasibleError
         No plan was found. The subclass names the cause.
     """
+    return solve_with_corners(
+        problem, 0.0, solver=solver, time_limit=time_limit, iterations=iterations, seed=seed,
+        threads=threads, initial=initial, on_progress=on_progress, cancel=cancel,
+    )  # fmt: skip
+
+
+def solve_with_corners(
+    problem: Problem,
+    corner_price: float,
+    *,
+    solver: str = "hybrid",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int = 1,
+    initial: Plan | Path | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+    cancel: Callable[[], bool] | None = None,
+) -> Plan:
+    """Like `solve`, but each corner of the path uses `corner_price` metres of the budget.
+
+    The metres that an error says are needed, and those of a progress report, include the corners.
+    """
     _check_problem(problem)
     _check_solver(solver, problem)
+    corner_price = values.non_negative("the price of a corner", corner_price)
+    if corner_price and problem.turn_radius:
+        raise UnsupportedError("a path with a turn radius has no corners to price: give it none")
     if time_limit is not None:
         time_limit = values.positive("the time limit", time_limit)
     if iterations is not None:
@@ -82,7 +108,10 @@ def solve(
     from cedop_planner.solvers.engine import run
 
     return run(
-        problem, Options(solver, time_limit, iterations, seed, threads, path, on_progress, cancel)
+        problem,
+        Options(
+            solver, time_limit, iterations, seed, threads, path, on_progress, cancel, corner_price
+        ),
     )
 
 

@@ -30,15 +30,20 @@ class CostModel(Struct):
     turn_radius: float
     air: WindCost
     walls: Walls
+    #: Added to every leg, for the corner at its end.
+    corner_price: float
     #: In still, open air a leg costs its Dubins length.
     is_plain: bool
     words: DoubleTable
     leg: DoubleTable
     work: int
 
-    def __init__(self, turn_radius: float, air: WindCost, walls: Walls) -> None:
+    def __init__(
+        self, turn_radius: float, air: WindCost, walls: Walls, corner_price: float
+    ) -> None:
         self.turn_radius, self.air, self.walls = turn_radius, air, walls
-        self.is_plain = air.ratio == 0 and not len(walls.edges)
+        self.corner_price = corner_price
+        self.is_plain = not (air.ratio or len(walls.edges) or corner_price)
         self.words, self.leg = np.empty(WORDS_SHAPE), np.empty((LEG_ROWS, LEG_COLUMNS))
 
 
@@ -66,7 +71,8 @@ def fly_blind(model: CostModel, start: State, goal: State, leg: DoubleTable) -> 
 def _write_shortest(model: CostModel, start: State, goal: State, leg: DoubleTable) -> float:
     word = shortest_word(model.words)
     write_word(start, goal, model.turn_radius, model.words, word, leg)
-    return exact_price(model.air, leg) if model.air.ratio else model.words[word, TOTAL]
+    cost = exact_price(model.air, leg) if model.air.ratio else model.words[word, TOTAL]
+    return cost + model.corner_price
 
 
 @kernel

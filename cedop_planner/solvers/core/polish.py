@@ -143,11 +143,12 @@ def measure_choices(
         block[SIN, index] = there[4] * cos - there[3] * sin
     double_lengths(block, CHOICES * CHOICES, model.turn_radius)
     model.work += 2000 if model.turn_radius else 700
-    if model.air.ratio:
+    if model.air.ratio or model.corner_price:
         for index in range(CHOICES * CHOICES):
             here, there = state_at(sources, index % CHOICES), state_at(targets, index // CHOICES)
             dx, dy = there[0] - here[0], there[1] - here[1]
-            block[RESULT, index] = rough_price(model.air, dx, dy, block[RESULT, index])
+            length = block[RESULT, index]
+            block[RESULT, index] = rough_price(model.air, dx, dy, length) + model.corner_price
 
 
 @step

@@ -62,6 +62,8 @@ class Hybrid:
         self._worker, self._scene = worker, worker.scene
         share = float(np.interp(self._scene.overlap, _OVERLAPS, _ANCHOR_SHARES))
         share *= _AMONG_ZONES if self._scene.problem.airspace else 1.0
+        # Sampled states price a corner at every visit. Only anchors see that a leg needs none.
+        share = max(share, _ANCHOR_SHARES[1]) if self._scene.corner_price else share
         self._anchor_share = share if self._scene.radii.any() else 0.0
         each = worker.deadline.share(_START_WORK * (10 + self._scene.discs.count) ** 2)
         self._starts = int(min(max(_STARTS_SHARE / each, 1), _MOST_STARTS))

@@ -43,6 +43,7 @@ class Graph:
         )
         rate, radii, turn = scene.air.rates.max(), self.table[FIRST_SENSOR:, 2], scene.turn_radius
         pairs.unit = rate * (8 * radii.max() + 40 * turn + 0.01 * scene.size) / 50_000
+        pairs.unit += 8 * scene.corner_price / 50_000
         beam = rate * (_BEAM_TURNS * turn + _BEAM_RADII * radii.mean() * (1 if turn else 2))
         pairs.beam, pairs.blocked = int(beam / pairs.unit) + 1, 100 * (scene.budget + scene.size)
         pairs.longest = min(1.1 * scene.budget, 4 * rate * scene.size)

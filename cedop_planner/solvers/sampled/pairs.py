@@ -181,9 +181,11 @@ def reset_pair(pairs: PairCosts, pair: int, low: int, high: int, hidden: bool) -
         around = find_way(model, roadmap, start, goal, pairs.longest, _DETOUR_WORK)
         if around < math.inf and roadmap.way_size <= _LONGEST_WAY:
             _store_way(pairs, pair, start, goal, around)
-            cost = cost if pairs.is_exact[pair] else max(cost, around - 8 * model.turn_radius)
+            least = around - 8 * model.turn_radius - model.corner_price
+            cost = cost if pairs.is_exact[pair] else max(cost, least)
         elif not pairs.is_exact[pair]:
             cost = math.inf
+    cost += model.corner_price
     pairs.base[pair] = cost - (discs.radius[low] + discs.radius[high]) / (1 - model.air.ratio**2)
 
 
@@ -239,6 +241,7 @@ def _new_row(pairs: PairCosts, pair: int, source: int, state: int, target: int) 
         last = way_state(pairs, pair, size - 1, is_reversed)
         rest = straight_price(pairs.model.air, discs.x[target] - last[0], discs.y[target] - last[1])
         rest -= discs.radius[target] / (1 - pairs.model.air.ratio**2)
+        rest += pairs.model.corner_price
         tail = len(row_of) - 1
         if row_of[tail] == 0:
             row_of[tail] = _measure_row(pairs, pair, last, target, rest, True)
@@ -280,6 +283,8 @@ def _measure_row(
         for state in range(len(row)):
             dx, dy = x + radius * offset_x[state], y + radius * offset_y[state]
             costs[state] = rough_price(model.air, dx, dy, costs[state])
+    for state in range(len(row) if model.corner_price else 0):
+        costs[state] += model.corner_price
     if pairs.is_exact[pair]:
         _verify(pairs, here, target)
     scale = 1 / pairs.unit

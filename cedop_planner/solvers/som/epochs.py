@@ -39,7 +39,7 @@ def first_plan(worker: Worker) -> Search:
 def sketch(worker: Worker) -> Generator[None, None, Path]:
     """Learn for one epoch as if there were no zones. The path only suggests an order of visits."""
     scene, network = worker.scene, _skeleton_network(worker)
-    model = CostModel(scene.turn_radius, scene.air, Walls(np.empty((0, 4))))
+    model = CostModel(scene.turn_radius, scene.air, Walls(np.empty((0, 4))), scene.corner_price)
     for _ in _present_all(worker, model, network):
         worker.model.work, model.work = worker.model.work + model.work, 0
         yield
