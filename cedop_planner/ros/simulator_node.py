@@ -22,6 +22,7 @@ from cedop_planner.ros.common.conversions import plan_from_message, point, quate
 from cedop_planner.ros.common.parameters import Parameters, Spec
 from cedop_planner.ros.common.qos import LATCHED
 from cedop_planner.ros.common.spin import header, spin, steady_timer
+from cedop_planner.ros.common.transform import AircraftTransform
 from cedop_planner.ros.launching.bringup import SIMULATED
 from cedop_planner.sim.model import Dynamics, FlightModel
 from cedop_planner.sim.simulator import Simulator
@@ -60,6 +61,7 @@ class SimulatorNode(Node):
         self._asked_to_start = False
         self._ticked, self._slow_telemetry_due = time.monotonic(), 0.0
         self._odometry = self.create_publisher(Odometry, "odom", 10)
+        self._transform = AircraftTransform(self)
         self._battery = self.create_publisher(BatteryState, "battery_state", 10)
         self._wind = self.create_publisher(TwistWithCovarianceStamped, "wind", LATCHED)
         self._time = self.create_publisher(Clock, "/clock", 10) if self._keeps_time else None
@@ -127,6 +129,7 @@ class SimulatorNode(Node):
         forward, left, up = map(float, model.body_velocity)
         odometry.twist.twist.linear = Vector3(x=forward, y=left, z=up)
         self._odometry.publish(odometry)
+        self._transform.publish(odometry)
         if model.time >= self._slow_telemetry_due:
             self._slow_telemetry_due = model.time + _SLOW_TELEMETRY_SECONDS
             self._publish_battery_and_wind(stamped)

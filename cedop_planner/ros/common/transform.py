@@ -1,0 +1,35 @@
+"""The aircraft's transform on /tf, by which RViz can follow it."""
+
+from geometry_msgs.msg import TransformStamped, Vector3
+from nav_msgs.msg import Odometry
+from rclpy.node import Node
+
+from cedop_planner.ros.common.parameters import Parameters, Spec
+
+try:
+    from tf2_msgs.msg import TFMessage
+except ImportError:  # It has no wheel.
+    TFMessage = None
+
+# Off by default: a frame has one parent, and a robot's own stack may give base_link another.
+SPECS = {"publish_tf": Spec(False, "Whether to publish the odometry's pose on /tf.")}
+
+
+class AircraftTransform:
+    """Declares `publish_tf`, and while that is true, repeats each odometry as a transform."""
+
+    def __init__(self, node: Node) -> None:
+        self._node, self._values = node, Parameters(node, SPECS)
+        self._publisher = node.create_publisher(TFMessage, "/tf", 100) if TFMessage else None
+
+    def publish(self, odometry: Odometry) -> None:
+        if not self._values["publish_tf"]:
+            return
+        if not self._publisher:
+            self._node.get_logger().warning("publish_tf needs tf2_msgs: install it", once=True)
+            return
+        position, orientation = odometry.pose.pose.position, odometry.pose.pose.orientation
+        stamped = TransformStamped(header=odometry.header, child_frame_id="base_link")
+        stamped.transform.translation = Vector3(x=position.x, y=position.y, z=position.z)
+        stamped.transform.rotation = orientation
+        self._publisher.publish(TFMessage(transforms=[stamped]))
