@@ -1,5 +1,5 @@
 # A 1.5 m electric fixed-wing. Copy this file and put in your own aircraft's figures.
-# `cedop plan --params FILE` reads it too. docs/ros.md lists every parameter.
+# `cedop plan --params FILE` reads it too. docs/settings.md lists every parameter.
 # In a list, write every number with a decimal point: ROS cannot read [0, 0.5].
 /**:
   ros__parameters:

@@ -1,5 +1,5 @@
 # A 2 kg quadcopter. Copy this file and put in your own aircraft's figures.
-# fixed_wing.yaml explains more of these, and docs/ros.md lists every parameter.
+# fixed_wing.yaml explains more of these, and docs/settings.md lists every parameter.
 /**:
   ros__parameters:
     airframe: multicopter

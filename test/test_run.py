@@ -42,7 +42,7 @@ def test_it_names_the_tools_that_are_missing(tmp_path):
 
 @pytest.mark.parametrize("failing", ["nothing", "check .", "test/ros", "test/autopilot"])
 def test_the_checks_all_run_and_fail_if_any_does(tmp_path, failing):
-    for name in ("ruff", "mypy", "pytest"):
+    for name in ("ruff", "lint-imports", "mypy", "pytest"):
         (tmp_path / name).write_text(f'#!/bin/sh\necho "{name} $*"\n[ "$*" != "{failing}" ]\n')
         (tmp_path / name).chmod(0o755)
     path = f"{tmp_path}{os.pathsep}{os.environ['PATH']}"

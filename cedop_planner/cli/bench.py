@@ -2,9 +2,11 @@
 
 import argparse
 import time
-from typing import Any
+from typing import Any, NamedTuple
 
-from cedop_planner.cli import arguments, output_options, terminal
+from cedop_planner.cli import terminal
+from cedop_planner.cli.options import values
+from cedop_planner.cli.options.outputs import OutputOptions
 from cedop_planner.formats.atomic import write_atomically
 from cedop_planner.formats.plans.write import PICTURES, suffix_of
 from cedop_planner.solvers import SOLVER_NAMES
@@ -32,29 +34,43 @@ def add_parser(subparsers: Any) -> None:
         "budget, turn_radius, radius and, optionally, reward",
     )
     add("--solver", action="append", choices=SOLVER_NAMES, help="may be repeated (all three)")
-    add("--seeds", type=arguments.whole(1, 1000), default=3, metavar="N", help="runs a case (3)")
-    add("--every", type=arguments.whole(1, 10**6), default=1, metavar="N", help="take each Nth row")
-    add("--time-limit", type=arguments.positive, metavar="S", help="for each run (1 s)")
-    add("--iterations", type=arguments.whole(1, 10**12), metavar="N", help="instead of the time")
-    add("--threads", type=arguments.whole(1, 64), default=1, metavar="N", help="(1)")
-    output_options.add_output_option(parser, _SUFFIXES)
-    parser.set_defaults(run=run)
+    add("--seeds", type=values.whole(1, 1000), default=3, metavar="N", help="runs a case (3)")
+    add("--every", type=values.whole(1, 10**6), default=1, metavar="N", help="take each Nth row")
+    add("--time-limit", type=values.positive, metavar="S", help="for each run (1 s)")
+    add("--iterations", type=values.whole(1, 10**12), metavar="N", help="instead of the time")
+    add("--threads", type=values.whole(1, 64), default=1, metavar="N", help="(1)")
+    OutputOptions.add_to(parser, _SUFFIXES)
+    parser.set_defaults(run=lambda args: run(BenchOptions.of(args), OutputOptions.of(args)))
 
 
-def run(args: argparse.Namespace) -> int:
+class BenchOptions(NamedTuple):
+    table: str
+    solver: list[str] | None
+    seeds: int
+    every: int
+    time_limit: float | None
+    iterations: int | None
+    threads: int
+
+    @classmethod
+    def of(cls, args: argparse.Namespace) -> "BenchOptions":
+        return cls(*(getattr(args, name) for name in cls._fields))
+
+
+def run(bench: BenchOptions, outputs: OutputOptions) -> int:
     from cedop_planner.bench import report
     from cedop_planner.bench.cases import read_cases
     from cedop_planner.bench.results import summarise, timed_run
 
-    output_options.check_outputs(args.output, [args.table], _SUFFIXES)
-    cases, solvers = read_cases(args.table)[:: args.every], args.solver or SOLVER_NAMES
-    limit = args.time_limit or (None if args.iterations else DEFAULT_TIME_LIMIT)
-    options = {"time_limit": limit, "iterations": args.iterations, "threads": args.threads}
+    outputs.check([bench.table], _SUFFIXES)
+    cases, solvers = read_cases(bench.table)[:: bench.every], bench.solver or SOLVER_NAMES
+    limit = bench.time_limit or (None if bench.iterations else DEFAULT_TIME_LIMIT)
+    options = {"time_limit": limit, "iterations": bench.iterations, "threads": bench.threads}
     jobs = [
         (case, solver, seed)
         for case in range(len(cases))
         for solver in dict.fromkeys(solvers)
-        for seed in range(args.seeds)
+        for seed in range(bench.seeds)
     ]
     warm_up(on_compile=terminal.announce)
     terminal.announce(f"solving {len(cases)} cases in {len(jobs)} runs")
@@ -72,14 +88,14 @@ def run(args: argparse.Namespace) -> int:
         terminal.announce("interrupted: keeping the runs that finished")
     results = summarise(cases, runs)
     terminal.say(report.table_text(results))
-    for path in args.output:
+    for path in outputs.paths:
         suffix = suffix_of(path, _SUFFIXES)
         is_csv = suffix == ".csv"
         write_atomically(
             path, report.csv_text(results) if is_csv else report.plot_bytes(cases, runs, suffix)
         )
-    if args.output:
-        terminal.say("\nWrote " + ", ".join(args.output))
+    if outputs.paths:
+        terminal.say("\nWrote " + ", ".join(outputs.paths))
     else:
         terminal.announce("add -o bench.csv -o bench.png for this table as CSV, and a plot")
     return 0

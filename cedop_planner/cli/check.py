@@ -1,6 +1,5 @@
 """`cedop check`: verify a saved plan."""
 
-import argparse
 from typing import Any
 
 from cedop_planner.cli import terminal
@@ -18,11 +17,11 @@ def add_parser(subparsers: Any) -> None:
         epilog="Exit status: 0 valid, 1 not valid, 2 not a plan file.",
     )
     parser.add_argument("plan", metavar="PLAN", help="a .json file from `cedop plan`")
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=lambda args: run(args.plan))
 
 
-def run(args: argparse.Namespace) -> int:
-    plan = read_plan(args.plan).plan
-    verdict = {"Plan": f"{args.plan} is valid"}
-    terminal.say_rows(verdict | wording.conditions(plan) | wording.totals(plan))
+def run(path: str) -> int:
+    saved = read_plan(path)
+    verdict = {"Plan": f"{path} is valid"}
+    terminal.say_rows(verdict | wording.conditions(saved.plan) | wording.totals(saved.account))
     return 0

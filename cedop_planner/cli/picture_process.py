@@ -11,14 +11,14 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from cedop_planner.formats.plans.write import PICTURES, Painter, picture_bytes, suffix_of
+from cedop_planner.formats.plans.write import PICTURES, DrawPicture, picture_bytes, suffix_of
 from cedop_planner.planning.saved_plan import SavedPlan
 
 _SCRIPT = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
 @contextmanager
-def painter_for(paths: Sequence[str]) -> Iterator[Painter]:
+def drawing_for(paths: Sequence[str]) -> Iterator[DrawPicture]:
     """Give what draws the pictures among these outputs. It draws here if the process fails."""
     wanted = any(suffix_of(path) in PICTURES for path in paths)
     process = _start() if wanted and _would_help() else None
@@ -26,14 +26,14 @@ def painter_for(paths: Sequence[str]) -> Iterator[Painter]:
         yield picture_bytes
         return
 
-    def paint(saved: SavedPlan, suffix: str) -> bytes:
+    def draw(saved: SavedPlan, suffix: str) -> bytes:
         try:
             return _ask(process, saved, suffix)
         except (OSError, EOFError, pickle.PickleError):
             return picture_bytes(saved, suffix)
 
     try:
-        yield paint
+        yield draw
     finally:
         process.kill()
         with suppress(OSError):

@@ -2,10 +2,11 @@
 
 from collections import Counter
 
+from cedop_planner.cli.options.flight import FlightSetup
 from cedop_planner.formats.fields.read import Field
-from cedop_planner.model.plan import Plan
 from cedop_planner.pictures import wording
 from cedop_planner.pictures.sensor_results import COLLECTED, statuses
+from cedop_planner.planning.account import Account
 
 
 def field_rows(field: Field) -> dict[str, str]:
@@ -23,12 +24,28 @@ def field_rows(field: Field) -> dict[str, str]:
     return rows
 
 
-def plan_rows(plan: Plan) -> dict[str, str]:
-    rows = wording.conditions(plan) | wording.totals(plan)
+def budget_rows(setup: FlightSetup) -> dict[str, str]:
+    """Say where a budget that was not typed is from, and what is kept back of it."""
+    budget, vehicle, parts = setup.budget, setup.settings.vehicle, []
+    if budget.from_battery:
+        parts.append(
+            f"from {vehicle.capacity_wh:g} Wh at {vehicle.cruise_power_w:g} W, flown from "
+            f"{setup.charge:.0%} down to {vehicle.reserve:.0%}"
+        )
+    if held_back := budget.held_back(setup.settings.budget_margin):
+        parts.append(f"with a margin of {wording.metres(held_back)}")
+    return {"Budget": ", ".join([wording.metres(budget.cautious), *parts])} if parts else {}
+
+
+def plan_rows(account: Account) -> dict[str, str]:
+    plan = account.plan
+    rows = wording.conditions(plan) | wording.totals(account)
     missed = Counter(status for status in statuses(plan) if status != COLLECTED)
     if missed:
         counts = ", ".join(f"{count:,} {status}" for status, count in sorted(missed.items()))
         rows["Collected"] += f" ({counts})"
     if plan.collected:
         rows["Order"] = wording.some(plan.collected, 12)
+    work = wording.counted(plan.iterations, "iteration")
+    rows["Solver"] = f"{plan.solver}, seed {plan.seed}, {work} in {plan.solve_seconds:.2f} s"
     return rows

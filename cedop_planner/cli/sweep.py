@@ -9,14 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from cedop_planner.cli import arguments, output_options, summary, terminal
-from cedop_planner.cli.problem_options import add_problem_options, input_files, read_request
-from cedop_planner.cli.solver_options import add_solver_options, ready_solver
+from cedop_planner.cli import summary, terminal
+from cedop_planner.cli.options import values
+from cedop_planner.cli.options.flight import FlightOptions, FlightSetup
+from cedop_planner.cli.options.outputs import OutputOptions
 from cedop_planner.formats.plans import sweeps
 from cedop_planner.formats.plans.sweeps import Sweep, SweepPoint
 from cedop_planner.model.errors import BudgetTooSmallError, InputError, RequiredSensorsError
-from cedop_planner.model.problem import Problem
 from cedop_planner.pictures import wording
+from cedop_planner.planning.account import Account
+from cedop_planner.planning.solving import plan_flight
+from cedop_planner.solvers.warm_up import load_solver
 
 _MOST_STEPS = 1000
 _HEADINGS = {"budget": "budget (m)", "battery_wh": "battery (Wh)", "air_distance": "used (m)"}
@@ -36,66 +39,73 @@ def add_parser(subparsers: Any) -> None:
         metavar="LIST",
         help="metres, as A,B,C or FROM:TO:STEP (a quarter of the budget to twice it, in 8 steps)",
     )
-    output_options.add_output_option(parser, sweeps.SUFFIXES)
-    add_problem_options(parser)
-    add_solver_options(parser)
-    parser.set_defaults(run=run)
+    OutputOptions.add_to(parser, sweeps.SUFFIXES)
+    FlightOptions.add_to(parser)
+    parser.set_defaults(
+        run=lambda args: run(FlightOptions.of(args), args.budgets, OutputOptions.of(args))
+    )
 
 
-def run(args: argparse.Namespace) -> int:
-    output_options.check_outputs(args.output, input_files(args), sweeps.SUFFIXES)
-    request = read_request(args, fallback_budget=0.0 if args.budgets else None)
-    present = request.problem.budget
-    if not args.budgets and not present:
+def run(flight: FlightOptions, budgets: list[float] | None, outputs: OutputOptions) -> int:
+    outputs.check(flight.input_files, sweeps.SUFFIXES)
+    setup = flight.read(needs_budget=not budgets)
+    present = setup.problem.budget
+    if not budgets and not present:
         raise InputError("there is nothing to sweep around a budget of 0: give --budgets")
-    budgets = args.budgets or [present * quarter / 4 for quarter in range(1, 9)]
-    options = ready_solver(args)
+    budgets = budgets or [present * quarter / 4 for quarter in range(1, 9)]
+    load_solver(on_compile=terminal.announce)
     with terminal.interruptible() as stopped:
-        points = tuple(_solve_each(request.problem, budgets, options, stopped))
+        points = tuple(_solve_each(setup, budgets, stopped))
         if stopped.is_set():
             terminal.announce("interrupted: keeping the budgets solved so far")
-        sweep = Sweep(request.field.name, request.problem, request.vehicle, points)
-        terminal.say_rows(summary.field_rows(request.field))
+        sweep = Sweep(setup.field.name, setup.problem, setup.settings.vehicle, points)
+        terminal.say_rows(summary.field_rows(setup.field))
         terminal.say("\n" + _table(sweep))
-        for path in args.output:
+        for path in outputs.paths:
             sweeps.write_sweep(sweep, path)
-    if args.output:
-        terminal.say("\nWrote " + ", ".join(args.output))
+    if outputs.paths:
+        terminal.say("\nWrote " + ", ".join(outputs.paths))
     return 0
 
 
 def _budgets(text: str) -> list[float]:
     if text.count(":") != 2:
-        return sorted({arguments.non_negative(part) for part in text.split(",")})
+        return sorted({values.non_negative(part) for part in text.split(",")})
     *ends, spacing = text.split(":")
-    (first, last), step = map(arguments.non_negative, ends), arguments.positive(spacing)
+    (first, last), step = map(values.non_negative, ends), values.positive(spacing)
     if not 0 <= (last - first) / step < _MOST_STEPS:
         raise argparse.ArgumentTypeError(f"{text!r} must rise, in at most {_MOST_STEPS:,} steps")
     return (first + step * np.arange(int((last - first) / step + 1e-9) + 1)).round(9).tolist()
 
 
 def _solve_each(
-    problem: Problem, budgets: Sequence[float], options: dict[str, Any], stopped: threading.Event
+    setup: FlightSetup, budgets: Sequence[float], stopped: threading.Event
 ) -> Iterator[SweepPoint]:
     """Solve each budget. Raises only if even the largest has no plan."""
-    from cedop_planner import solve
-
-    plan, began = None, time.monotonic()
+    best: Account | None = None
+    present, margin, began = setup.budget, setup.settings.budget_margin, time.monotonic()
+    # The margin grows with the battery, and at the present budget is what `plan` keeps.
+    share = present.held_back(margin) / present.cautious if present.cautious else margin
     with terminal.progress_bar() as show:
         for index, budget in enumerate(budgets):
             show(time.monotonic() - began, index / len(budgets), f"budget {wording.metres(budget)}")
             try:
-                limited = replace(problem, budget=budget)
-                found = solve(limited, initial=plan, cancel=stopped.is_set, **options)
+                found = plan_flight(
+                    replace(setup.problem, budget=budget),
+                    setup.settings,
+                    replace(setup.search, cancel=stopped.is_set),
+                    held_back=share * budget,
+                    initial=best.plan.path if best else None,
+                )
             except (BudgetTooSmallError, RequiredSensorsError):
-                if budget == budgets[-1] and plan is None:
+                if budget == budgets[-1] and best is None:
                     raise
             else:
                 # A plan that fits a smaller budget fits this one, whichever solver made it.
-                plan = max(found, plan or found, key=lambda p: (p.reward, -p.air_distance))
+                best = max(found, best or found, key=lambda each: (each.plan.reward, -each.total))
             if stopped.is_set() and index:
                 return  # A solve that was cut short would understate its budget.
-            yield SweepPoint(budget, plan)
+            yield SweepPoint(budget, best.plan, best.total) if best else SweepPoint(budget)
 
 
 def _table(sweep: Sweep) -> str:

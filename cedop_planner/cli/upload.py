@@ -1,6 +1,5 @@
 """`cedop upload`: put a plan's mission on PX4, without ROS."""
 
-import argparse
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -9,9 +8,9 @@ from typing import Any
 from cedop_planner.autopilot.errors import LinkError, RefusedError
 from cedop_planner.autopilot.link.connection import DEFAULT_ADDRESS, Link
 from cedop_planner.autopilot.link.transfer import check_vehicle, store_mission
-from cedop_planner.cli import arguments, terminal
-from cedop_planner.cli.export import add_saved_plan_options, read_saved_plan
-from cedop_planner.cli.vehicle_options import chosen_parameters
+from cedop_planner.cli import terminal
+from cedop_planner.cli.options import values
+from cedop_planner.cli.options.saved_plan import SavedPlanOptions
 from cedop_planner.formats.source import reading
 from cedop_planner.mission.errors import MissionError
 from cedop_planner.mission.items import Item
@@ -27,7 +26,7 @@ def add_parser(subparsers: Any) -> None:
         description="Check a saved plan (.json) or a QGroundControl mission (.plan), upload it to "
         "PX4, read it back and compare. It never arms or changes mode.",
     )
-    add_saved_plan_options(parser)
+    SavedPlanOptions.add_to(parser)
     parser.add_argument(
         "--address",
         default=DEFAULT_ADDRESS,
@@ -35,28 +34,30 @@ def add_parser(subparsers: Any) -> None:
     )
     parser.add_argument(
         "--timeout",
-        type=arguments.positive,
+        type=values.positive,
         default=15.0,
         metavar="S",
         help="how long to wait for a heartbeat, and to retry a broken transfer (15)",
     )
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=lambda args: run(SavedPlanOptions.of(args), args.address, args.timeout))
 
 
-def run(args: argparse.Namespace) -> int:
-    suffix = Path(args.plan).suffix.lower()
+def run(source: SavedPlanOptions, address: str, timeout: float) -> int:
+    suffix = Path(source.path).suffix.lower()
     if suffix == ".waypoints":
-        raise InputError(f"{args.plan} does not say what airframe it is for: give a .json or .plan")
-    read_items = _qgc_mission(args) if suffix == ".plan" else _saved_mission(args)
-    with Link(args.address) as link, ThreadPoolExecutor(1) as pool:
+        raise InputError(
+            f"{source.path} does not say what airframe it is for: give a .json or .plan"
+        )
+    read_items = _qgc_mission(source) if suffix == ".plan" else _saved_mission(source)
+    with Link(address) as link, ThreadPoolExecutor(1) as pool:
         terminal.announce(f"waiting for PX4 on {link.url}")
-        link.connect(args.timeout)
+        link.connect(timeout)
         items, airframe = read_items(link)
         _check_aircraft(link, items, airframe)
         # MAVSDK's transfers cannot be interrupted on the thread that makes them.
         stopped: list[bool] = []
         job = pool.submit(
-            store_mission, link, items, patience=args.timeout, give_up=lambda: bool(stopped)
+            store_mission, link, items, patience=timeout, give_up=lambda: bool(stopped)
         )
         try:
             job.result()
@@ -71,26 +72,28 @@ def run(args: argparse.Namespace) -> int:
 _Reader = Callable[[Link], tuple[Sequence[Item], str]]
 
 
-def _saved_mission(args: argparse.Namespace) -> _Reader:
+def _saved_mission(source: SavedPlanOptions) -> _Reader:
     from cedop_planner.mission.build import build_mission
 
-    saved = read_saved_plan(args)
+    saved = source.read()
     mission = build_mission(saved.plan, saved.vehicle, saved.settings)
     terminal.say(f"Mission: {mission.summary()}")
     return lambda _: (mission.items, saved.vehicle.airframe)
 
 
-def _qgc_mission(args: argparse.Namespace) -> _Reader:
+def _qgc_mission(source: SavedPlanOptions) -> _Reader:
     """MAVSDK imports a file only once it has an autopilot."""
     from cedop_planner.formats.plans.mission_files import qgc_airframe
 
-    if args.origin or args.altitude is not None or args.airspeed or args.airframe:
+    if source.settings.typed.keys() & {"origin", "altitude", "airspeed", "airframe"}:
         raise InputError("a .plan is uploaded as it is: to change it, upload the saved .json")
     # The file does not say what slope it was made for, so that is left to PX4 unless it is given.
     slope = "mission.landing_slope_deg"
-    settings = MissionSettings.from_parameters({slope: RANGES[slope][1]} | chosen_parameters(args))
-    with reading(args.plan) as source:
-        text = source.text()
+    settings = MissionSettings.from_parameters(
+        {slope: RANGES[slope][1]} | source.settings.parameters()
+    )
+    with reading(source.path) as file:
+        text = file.text()
         airframe = qgc_airframe(text)
 
     def read(link: Link) -> tuple[Sequence[Item], str]:

@@ -2,14 +2,11 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from cedop_planner.flight.request import Current
 from cedop_planner.flight.telemetry.navigation import Fix
 from cedop_planner.geometry.cursor import Cursor
 from cedop_planner.geometry.path import Path
-from cedop_planner.mission.cost import Charge
-from cedop_planner.model.wind import Wind, air_distances
+from cedop_planner.planning.account import Account
 
 # Metres that the cursor may move for a sample that has not moved.
 _LEAST_REACH = 2.0
@@ -18,9 +15,7 @@ _LEAST_REACH = 2.0
 @dataclass
 class PlanInForce:
     current: Current
-    #: What a mission takes of the budget: when the plan was made, and once the climb is over.
-    charge: Charge
-    airborne_charge: Charge
+    account: Account
     #: The metres of budget that were to spare when the plan was made, or last confirmed.
     slack: float = 0.0
     #: The required sensors that were given up to reach the goal.
@@ -58,9 +53,3 @@ class PlanInForce:
     def along_at(self, time: float, speed: float) -> float:
         """Return where the aircraft will be at a time, if it keeps to the path."""
         return min(self.cursor.along + speed * max(time - self.time, 0.0), self.path.length)
-
-    def cost_from(self, along: float, wind: Wind, airspeed: float) -> float:
-        """Return the metres through the air from a place on the path to its end."""
-        if not wind or wind.speed >= airspeed:
-            return self.path.length - along
-        return float(np.sum(air_distances(self.path.slice(along).array, wind, airspeed)))

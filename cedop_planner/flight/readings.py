@@ -8,6 +8,7 @@ from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.geometry.path import Pose
 from cedop_planner.model.problem import Sensor
 from cedop_planner.model.wind import Wind
+from cedop_planner.planning.account import Account
 from cedop_planner.planning.settings import Position, Settings
 
 
@@ -23,6 +24,10 @@ class Readings:
     @property
     def current(self) -> Current | None:
         return self._situation.in_force.current if self._situation.in_force else None
+
+    @property
+    def account(self) -> Account | None:
+        return self._situation.in_force.account if self._situation.in_force else None
 
     @property
     def sensors(self) -> tuple[Sensor, ...]:

@@ -8,7 +8,8 @@ from cedop_planner.flight.errors import ErrorCode, code_of
 from cedop_planner.model import values
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Sensor, check_sensors
-from cedop_planner.planning.settings import Position, check_solver
+from cedop_planner.planning import schema
+from cedop_planner.planning.settings import Position
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +46,7 @@ class Request:
             plain["sensors"] = tuple(self.sensors)
             check_sensors(plain["sensors"])
         if self.solver is not None:
-            check_solver(self.solver)
+            schema.checked("solver", self.solver)
         return replace(self, **plain)
 
 

@@ -8,13 +8,14 @@ from cedop_planner.flight.errors import NoBudgetError, NoSensorsError, NotReadyE
 from cedop_planner.flight.in_force import PlanInForce
 from cedop_planner.flight.request import Request
 from cedop_planner.flight.telemetry.clock import SteadyClock
-from cedop_planner.flight.telemetry.gauge import Budget, Gauge
+from cedop_planner.flight.telemetry.gauge import Gauge
 from cedop_planner.flight.telemetry.navigation import Navigation
 from cedop_planner.flight.telemetry.smoothing import Smoothed
 from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.model.errors import CedopError
 from cedop_planner.model.problem import Sensor
 from cedop_planner.model.wind import Wind
+from cedop_planner.planning.budget import Budget, tightest
 from cedop_planner.planning.settings import Position, Settings
 
 # Metres above z = 0 from which an aircraft is off the ground.
@@ -80,8 +81,7 @@ class Situation:
 
     @property
     def airspace(self) -> Airspace:
-        zones = Airspace() if self.zones is None else self.zones
-        return replace(zones, clearance=max(zones.clearance, self.settings.clearance))
+        return self.settings.airspace(self.zones or Airspace())
 
     @property
     def awaits_airspace(self) -> bool:
@@ -172,27 +172,19 @@ class Situation:
             given, since = request.budget, spent
         if given is None:
             given, since = self.settings.budget or None, self.budget_from
-        limits = [self.gauge.budget(self.clock.time, spent, self.settings.vehicle)]
-        if given is not None:
-            limits.append(Budget.of_distance(given, max(spent - since, 0.0)))
-        if not (known := [limit for limit in limits if limit]):
-            return None
-        tightest = min(known, key=lambda limit: limit.cautious)
-        return tightest._replace(steady=min(limit.steady for limit in known))
+        battery = self.gauge.budget(self.clock.time, spent, self.settings.vehicle)
+        return tightest(battery, Budget.of_distance(given, max(spent - since, 0.0)))
 
     def held_back(self, budget: Budget) -> float:
-        """Return the metres that a new plan leaves unused, so that noise cannot eat the reserve."""
-        least = 2 * budget.noise if self.navigation.flying else 0.0
-        return max(self.settings.budget_margin * budget.full, least)
+        return budget.held_back(self.settings.budget_margin, flying=self.navigation.flying)
 
     def slack(self, budget: Budget) -> float:
         """Return the metres of budget that the rest of the plan in force leaves over."""
-        if not (in_force := self.in_force):
+        if not self.in_force:
             return 0.0
-        charge = in_force.airborne_charge if self.departed else in_force.charge
-        metres = charge.left_of(budget.steady)
-        airspeed = self.settings.vehicle.airspeed
-        return metres - in_force.cost_from(self.along, self.steady_wind, airspeed)
+        account = self.in_force.account
+        climb = 0.0 if self.departed else account.climb
+        return budget.steady - climb - account.needed_from(self.along, self.steady_wind)
 
     def no_sensors(self) -> CedopError:
         return self.refused.get("sensors") or NoSensorsError("waiting for sensors")

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from cedop_planner.flight import diagnostics
 from cedop_planner.flight.errors import ErrorCode
@@ -83,7 +84,7 @@ class Supervisor(Intake, Readings):
         situation, prepared = self._situation, self._running.pop(job, None)
         solution = job.solution
         if job.cancelled:
-            plan = solution.plan if solution else None
+            plan = solution.account.plan if solution else None
             return Outcome(ErrorCode.CANCELLED, "cancelled: the plan in force stays", plan=plan)
         if prepared and (overtaken := self._overtaken(job, prepared)):
             return Outcome(ErrorCode.SUPERSEDED, f"not published, since {overtaken}")
@@ -101,9 +102,9 @@ class Supervisor(Intake, Readings):
         self._triggers.succeeded()
         self._failure = None
         is_optional = job.reasons and triggers.OPTIONAL.issuperset(job.reasons)
-        if is_optional and self._no_better(solution.plan, prepared):
+        if is_optional and self._no_better(solution.account.plan, prepared):
             self._keep_plan()
-            return Outcome(ErrorCode.NONE, "the plan in force is as good", plan=solution.plan)
+            return Outcome(ErrorCode.NONE, "the plan in force is as good")
         return self._adopt(job, prepared, solution)
 
     def status(self, now: float) -> Status:
@@ -127,9 +128,7 @@ class Supervisor(Intake, Readings):
         """A long solve must not keep an aircraft on a plan that has become unsafe."""
         situation = self._situation
         elapsed = (situation.clock.time - prepared.time) / max(situation.clock.rate, 1e-3)
-        ends_soon = (
-            prepared.task.options.time_limit and prepared.seconds - elapsed <= _WORTH_WAITING
-        )
+        ends_soon = prepared.task.search.time_limit and prepared.seconds - elapsed <= _WORTH_WAITING
         if ends_soon or not situation.navigation.flying:
             return False
         urgent = {reason for reason in self._reasons if reason in triggers.URGENT}
@@ -142,7 +141,7 @@ class Supervisor(Intake, Readings):
             return "a newer plan is in force"
         airspace = self._situation.airspace
         changed = airspace != prepared.task.problem.airspace
-        if changed and job.solution and airspace.breach(job.solution.plan.path):
+        if changed and job.solution and airspace.breach(job.solution.account.plan.path):
             return "the zones changed during the solve"
         return None
 
@@ -155,16 +154,18 @@ class Supervisor(Intake, Readings):
 
     def _adopt(self, job: Job, prepared: Preparation, solution: Solution) -> Outcome:
         situation, request, task = self._situation, prepared.request, prepared.task
-        plan, fix = prepared.joined(solution.plan, situation), situation.navigation.fix
-        reserved = task.problem.budget - solution.plan.problem.budget
+        account, fix = prepared.joined(solution.account, situation), situation.navigation.fix
+        # In a message, the budget is the path's alone.
+        problem = account.plan.problem
+        reserved = min(account.extra, problem.budget)
+        plan = replace(account.plan, problem=replace(problem, budget=problem.budget - reserved))
         reason = job.reasons[0] if job.reasons else "requested"
         situation.in_force = PlanInForce(
             Current(plan, reserved, task.settings.vehicle.altitude, reason),
-            charge=solution.charge,
-            airborne_charge=solution.airborne_charge,
-            slack=plan.problem.budget - plan.air_distance,
+            account,
+            slack=account.spare,
             given_up=solution.given_up,
-            hurried=bool(job.reasons and task.options.time_limit)
+            hurried=bool(job.reasons and task.search.time_limit)
             and prepared.seconds < task.settings.time_limit,
             waiting_at=fix.position if fix and request.start else None,
             time=situation.clock.time,
@@ -178,7 +179,7 @@ class Supervisor(Intake, Readings):
         self._log(Level.OK, f"planned ({reason}): {diagnostics.totals(plan)}")
         code, needed = ErrorCode.NONE, 0.0
         if plan.over_budget:
-            code, needed = ErrorCode.BUDGET_TOO_SMALL, solution.charge.whole_for(plan.air_distance)
+            code, needed = ErrorCode.BUDGET_TOO_SMALL, account.total
         elif solution.given_up:
             code = ErrorCode.REQUIRED_SENSORS
         message = diagnostics.plan_fault(plan, solution.given_up) or diagnostics.totals(plan)

@@ -1,15 +1,21 @@
-"""Every conversion between the planner's frame and PX4's.
+"""Every rotation, and every conversion between the planner's frame and PX4's.
 
 The planner's frame is ENU metres about an origin, with z above home, and its body axes are forward,
 left and up. PX4 gives WGS 84 positions and NED vectors, and its body axes are forward, right, down.
 """
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from transforms3d.euler import euler2quat
+from transforms3d.quaternions import qmult, quat2mat
 
 from cedop_planner.geometry.projection import Origin
 
 Vector = tuple[float, float, float]
+#: x, y, z and w.
+Quaternion = tuple[float, float, float, float]
 
 # The sphere on which PX4 measures distances and projects its local frame, in metres.
 _PX4_EARTH_RADIUS = 6_371_000.0
@@ -43,16 +49,11 @@ def convergence(origin: Origin, latitude: float, longitude: float) -> float:
 
 
 def ned_to_enu(vector: Vector, turn: float = 0.0) -> Vector:
-    """Convert a vector at a place whose convergence is `turn`."""
-    north, east, down = vector
-    cos, sin = math.cos(turn), math.sin(turn)
-    return east * cos - north * sin, east * sin + north * cos, -down
+    """Convert a vector at a place whose convergence is `turn`. The same turn converts it back."""
+    return rotated(vector, quaternion(Attitude(math.pi, 0.0, math.pi / 2 + turn)))
 
 
-def enu_to_ned(vector: Vector, turn: float = 0.0) -> Vector:
-    x, y, z = vector
-    cos, sin = math.cos(turn), math.sin(turn)
-    return y * cos - x * sin, x * cos + y * sin, -z
+enu_to_ned = ned_to_enu
 
 
 def flip_yaw(yaw: float, turn: float = 0.0) -> float:
@@ -69,21 +70,42 @@ def frd_to_flu(vector: Vector) -> Vector:
     return forward, -right, -down
 
 
-def quaternion(attitude: Attitude) -> tuple[float, float, float, float]:
-    """Return x, y, z and w."""
-    x, y, z, w = _rotation(attitude).as_quat().tolist()
-    return x, y, z, w
+def quaternion(attitude: Attitude) -> Quaternion:
+    return _scalar_last(euler2quat(*attitude))
+
+
+def is_rotation(turn: Quaternion) -> bool:
+    """False of the zeros or NaNs that stand for an unknown orientation."""
+    return 1e-3 < math.hypot(*turn) < 1e3
+
+
+def rotated(vector: Vector, turn: Quaternion) -> Vector:
+    x, y, z = (quat2mat(_scalar_first(turn)) @ vector).tolist()
+    return x, y, z
+
+
+def composed(outer: Quaternion, inner: Quaternion) -> Quaternion:
+    return _scalar_last(qmult(_scalar_first(outer), _scalar_first(inner)))
+
+
+def yaw_of(turn: Quaternion) -> float:
+    x, y, _ = rotated((1.0, 0.0, 0.0), turn)
+    return math.atan2(y, x)
 
 
 def enu_to_body(vector: Vector, attitude: Attitude) -> Vector:
-    forward, left, up = _rotation(attitude).apply(vector, inverse=True).tolist()
-    return forward, left, up
+    x, y, z, w = quaternion(attitude)
+    return rotated(vector, (-x, -y, -z, w))
 
 
-def _rotation(attitude: Attitude) -> Any:
-    from scipy.spatial.transform import Rotation
+def _scalar_first(turn: Quaternion) -> Quaternion:
+    """transforms3d puts w first, and ROS last."""
+    return turn[3], turn[0], turn[1], turn[2]
 
-    return Rotation.from_euler("xyz", attitude)
+
+def _scalar_last(turn: Iterable[float]) -> Quaternion:
+    w, x, y, z = map(float, turn)
+    return x, y, z, w
 
 
 def ground_distance(first: tuple[float, float], second: tuple[float, float]) -> float:

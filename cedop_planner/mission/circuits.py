@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 
 from cedop_planner.geometry.airspace import Airspace
-from cedop_planner.geometry.dubins import dubins_path
 from cedop_planner.geometry.path import Path, Pose
 from cedop_planner.mission.aircraft import Aircraft
 from cedop_planner.mission.chords import corner_cut
@@ -100,7 +99,7 @@ def _climb(aircraft: Aircraft, start: Pose, runway: float) -> Circuit:
     run = max(run, 2 * aircraft.switch_distance)
     while True:
         straight = Path([(start.x, start.y, runway, run, 0.0)])
-        turn = dubins_path(straight.end, start, aircraft.circuit_radius)
+        turn = _turn(aircraft, straight.end, start)
         circuit = _circuit(aircraft, straight, turn, start)
         # PX4 circles at a waypoint that it reaches too low, and the way back may be downwind.
         if circuit.air_distance >= aircraft.climb_distance:
@@ -111,8 +110,14 @@ def _climb(aircraft: Aircraft, start: Pose, runway: float) -> Circuit:
 def _approach(aircraft: Aircraft, goal: Pose, runway: float) -> Circuit:
     length = _final_length(aircraft)
     entry = Pose(goal.x - length * math.cos(runway), goal.y - length * math.sin(runway), runway)
-    turn = dubins_path(goal, entry, aircraft.circuit_radius)
+    turn = _turn(aircraft, goal, entry)
     return _circuit(aircraft, Path([(*entry, length, 0.0)]), turn, goal)
+
+
+def _turn(aircraft: Aircraft, start: Pose, end: Pose) -> Path:
+    from cedop_planner.geometry.dubins import dubins_path  # It loads Numba, which is slow.
+
+    return dubins_path(start, end, aircraft.circuit_radius)
 
 
 def _circuit(aircraft: Aircraft, straight: Path, turn: Path, joint: Pose) -> Circuit:

@@ -1,7 +1,6 @@
 """Make room in a problem, before it is solved, for what its mission will add."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -11,16 +10,13 @@ import numpy as np
 from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.mission import circuits
 from cedop_planner.mission.aircraft import Aircraft
-from cedop_planner.mission.build import Mission, require_origin
 from cedop_planner.mission.chords import corner_cut
 from cedop_planner.mission.settings import MissionSettings
-from cedop_planner.model.errors import BudgetTooSmallError, RequiredSensorsError
-from cedop_planner.model.plan import Plan
+from cedop_planner.model.errors import BudgetTooSmallError
 from cedop_planner.model.problem import Problem
 from cedop_planner.model.values import rounded_up
 from cedop_planner.model.vehicle import Vehicle
 
-_SOLVES = 4
 # Shares of the budget: for a multicopter's corners, and for a plane's waypoints that move out.
 _MOST_SLOWING = 0.4
 _MOST_WIDENING = 0.08
@@ -65,45 +61,6 @@ def charge_mission(
     if not airborne and charge.left_of(problem.budget) < 0:
         raise _too_small(problem, charge, math.dist(problem.start, problem.goal))
     return charged
-
-
-def solve_for_mission(
-    problem: Problem,
-    vehicle: Vehicle,
-    settings: MissionSettings,
-    solve: Callable[[Problem, Plan | None], Plan],
-) -> Plan:
-    """Return a plan of this problem whose whole mission fits the budget.
-
-    `solve` takes a problem and a plan to start from. It is called again only if placing the
-    waypoints took more than the allowance.
-    """
-    require_origin(problem)
-    aircraft = Aircraft.flying(problem, vehicle, settings)
-    charged, charge = _charge(problem, aircraft, airborne=False)
-    solved = None
-    for _ in range(_SOLVES):
-        try:
-            solved = solve(charged, solved)
-        except BudgetTooSmallError as error:
-            raise _too_small(problem, charge, error.needed) from None
-        except RequiredSensorsError as error:
-            raise _required_do_not_fit(error, charge) from None
-        if charge.left_of(problem.budget) < 0:
-            raise _too_small(problem, charge, solved.air_distance)
-        # The margin is given back unless the sensors that the path only grazes cannot be kept.
-        for margin in (problem.tracking_margin, charged.tracking_margin):
-            plan = replace(solved, problem=replace(problem, tracking_margin=margin))
-            mission = Mission.of(plan, aircraft)
-            excess = mission.air_distance - problem.budget
-            if excess <= 0 and not mission.route.faults.missed:
-                return plan
-        if excess <= 0:
-            break
-        unused = max(charged.budget - solved.air_distance, 0.0)
-        charge = charge._replace(metres=charge.metres + unused + 1.5 * excess + 1)
-        charged = replace(charged, budget=max(charge.left_of(problem.budget), 0.0))
-    return plan
 
 
 def _charge(problem: Problem, aircraft: Aircraft, airborne: bool) -> tuple[Problem, Charge]:
@@ -191,17 +148,5 @@ def _too_small(problem: Problem, charge: Charge, path_needs: float) -> BudgetToo
         f"a budget of {problem.budget:.6g} m does not reach the goal, since climb and landing take "
         f"{charge.metres:.0f} m of it: give at least {rounded_up(needed)} m{more}, or lower "
         "the altitude",
-        needed,
-    )
-
-
-def _required_do_not_fit(error: RequiredSensorsError, charge: Charge) -> RequiredSensorsError:
-    if math.isinf(error.needed):
-        return error
-    needed = charge.whole_for(error.needed)
-    return RequiredSensorsError(
-        f"the required sensors {', '.join(error.ids)} do not fit in the budget, of which climb and "
-        f"landing take {charge.metres:.0f} m: {rounded_up(needed)} m would do",
-        error.ids,
         needed,
     )

@@ -10,7 +10,7 @@ from cedop_planner.model.errors import InputError
 #: The description of each parameter.
 PARAMETERS = {
     "mission.chord_error": "The most that a mission's straight legs depart from an arc, in metres.",
-    "mission.max_items": "The most mission items that the autopilot stores.",
+    "mission.max_items": "The most mission items that the autopilot stores. SITL holds 10,000.",
     "mission.switch_distance": (
         "How many metres before a waypoint the aircraft turns to the next. "
         "0 takes PX4's default for the airframe and speed."

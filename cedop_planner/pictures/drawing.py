@@ -30,10 +30,10 @@ _MOST_LABELS = 60
 _HALO = [patheffects.withStroke(linewidth=2, foreground="white", alpha=0.85)]
 
 
-def draw_plan(axes: Axes, plan: Plan) -> ScalarMappable | None:
-    """Draw the plan over its field. Returns the scale of reward colours, if rewards differ."""
+def draw_plan(axes: Axes, plan: Plan, extent: ArrayLike) -> ScalarMappable | None:
+    """Draw the plan over its field, with `extent` in view. Returns the scale of reward colours."""
     problem = plan.problem
-    scale = draw_field(axes, problem, np.isfinite(plan.arrivals), also=path_points(plan.path))
+    scale = draw_field(axes, problem, np.isfinite(plan.arrivals), also=extent)
     crowding = np.clip(len(plan.collected) / 1000, 0, 1)
     draw_path(axes, plan.path, label="path", linewidth=1.8 - 0.8 * crowding)
     _label_sensors(axes, problem)

@@ -17,6 +17,7 @@ from cedop_planner.model.text import printable
 from cedop_planner.pictures import palette, wording
 from cedop_planner.pictures.drawing import draw_plan
 from cedop_planner.pictures.polylines import path_points, view_bounds
+from cedop_planner.planning.saved_plan import SavedPlan
 
 # In inches.
 _MAP_WIDTH, _LEFT, _RIGHT, _ABOVE, _BELOW = 8.4, 0.8, 1.0, 0.9, 1.15
@@ -28,9 +29,11 @@ _SAVING: dict[str, dict[str, Any]] = {
 }
 
 
-def plan_figure(plan: Plan, title: str = "") -> Figure:
-    title = printable(title)
-    low, high = view_bounds(plan.problem, path_points(plan.path))
+def plan_figure(saved: SavedPlan) -> Figure:
+    plan, title, route = saved.plan, printable(saved.name), saved.account.route
+    extent = path_points(plan.path)[:, :2]
+    extent = np.vstack([extent, route.points[:, :2]]) if route else extent
+    low, high = view_bounds(plan.problem, extent)
     east, north = high - low
     map_height = _MAP_WIDTH * float(np.clip(north / east + 0.045, 0.42, 1.05))
     width, height = _LEFT + _MAP_WIDTH + _RIGHT, _BELOW + map_height + _ABOVE
@@ -43,12 +46,16 @@ def plan_figure(plan: Plan, title: str = "") -> Figure:
         figure.text(_LEFT / width, 1 - inches_down / height, text.replace("$", r"\$"), **style)
 
     axes = add_axes(_LEFT, _MAP_WIDTH)
-    if scale := draw_plan(axes, plan):
+    if scale := draw_plan(axes, plan, extent):
         bar = figure.colorbar(scale, cax=add_axes(_LEFT + _MAP_WIDTH + 0.15, 0.13))
         bar.set_label("reward", color=palette.MUTED, fontsize=9)
         bar.ax.tick_params(color=palette.FRAME, labelcolor=palette.MUTED, labelsize=8)
         bar.ax.spines[:].set_visible(False)
-    totals = wording.totals(plan)
+    if route and saved.vehicle.airframe == "fixed_wing":
+        style: dict[str, Any] = {"color": palette.PATH, "linewidth": 1, "dashes": (3, 2)}
+        for part in (route.points[: route.start + 1], route.points[route.goal :]):
+            axes.plot(*part[:, :2].T, label="climb and landing", zorder=5, **style)
+    totals = wording.totals(saved.account)
     heading = f"eward {totals.pop('Reward')}"
     heading = f"{title[:50]}: r{heading}" if title else f"R{heading}"
     write(0.42, heading, fontsize=14, fontweight="bold", color=palette.INK)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.wind import Wind
+from cedop_planner.planning.account import Account
 
 
 def amount(value: float) -> str:
@@ -47,19 +48,22 @@ def airspace_text(airspace: Airspace) -> str:
     return ", ".join([*parts, f"clearance {metres(airspace.clearance)}"])
 
 
-def totals(plan: Plan) -> dict[str, str]:
+def totals(account: Account) -> dict[str, str]:
     """Return the main figures by label."""
-    problem = plan.problem
+    plan, problem = account.plan, account.plan.problem
     budget = f"of {metres(problem.budget)} budget"
+    is_plain = not (problem.wind or account.extra)
     rows = {
         "Reward": f"{amount(plan.reward)} of {amount(float(problem.rewards.sum()))}",
         "Collected": f"{len(plan.collected):,} of {counted(len(problem.sensors), 'sensor')}",
-        "Length": f"{metres(plan.length)} {'over the ground' if problem.wind else budget}",
+        "Length": f"{metres(plan.length)} {budget if is_plain else 'over the ground'}",
     }
-    if problem.wind:
-        rows["Air distance"] = f"{metres(plan.air_distance)} {budget}"
-    if plan.flight_time is not None and problem.airspeed:
-        rows["Flight time"] = f"{duration(plan.flight_time)} at {amount(problem.airspeed)} m/s"
+    if not is_plain:
+        whole = ", with climb and landing" if account.extra else ""
+        rows["Air distance"] = f"{metres(account.total)} {budget}{whole}"
+    if problem.airspeed:
+        seconds = account.total / problem.airspeed
+        rows["Flight time"] = f"{duration(seconds)} at {amount(problem.airspeed)} m/s"
     return rows
 
 

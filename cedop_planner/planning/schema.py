@@ -1,95 +1,200 @@
-"""The planner's parameters: their defaults, descriptions and ranges."""
+"""Every setting, once. Options, ROS parameters, launch arguments and the manual come from here."""
 
+import difflib
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from cedop_planner.mission import settings as mission
+from cedop_planner.model import values
+from cedop_planner.model.errors import InputError
 from cedop_planner.model.values import MAX_COORDINATE
-from cedop_planner.model.vehicle import MAX_BANK_LIMIT_DEG, Vehicle
+from cedop_planner.model.vehicle import AIRFRAMES, MAX_BANK_LIMIT_DEG, Vehicle
+from cedop_planner.solvers import SOLVER_NAMES
 
 
-class Parameter(NamedTuple):
-    """A parameter has the type of its default. An empty list stands for two numbers, not given."""
+class Setting(NamedTuple):
+    """A setting has the type of its default. An empty list stands for numbers, not given."""
 
     default: Any
     description: str
     range: tuple[float, float] | None = None
     read_only: bool = False
+    unit: str = ""
+    #: The command line's name for it. `--set` reaches those that have none.
+    option: str = ""
+    choices: tuple[str, ...] = ()
+
+    @property
+    def help(self) -> str:
+        """The description, with the unit or the choices."""
+        detail = self.unit or " or ".join(self.choices)
+        return f"{self.description} [{detail}]" if detail else self.description
 
 
-_METRES = (0.0, MAX_COORDINATE)
-_COMPASS = "in degrees clockwise from north. NaN leaves it free."
-_VEHICLE = Vehicle()
+def _amount(option: str, unit: str, text: str, most: float = MAX_COORDINATE) -> Setting:
+    return Setting(0.0, text, (0.0, most), unit=unit, option=option)
 
-PARAMETERS = {
-    "start": Parameter(
-        [], "[x, y] in metres: where plans start until there is odometry. Empty is (0, 0)."
+
+def _heading(end: str) -> Setting:
+    text = f"The course at the {end}, clockwise from north. Unset, it is free."
+    return Setting(math.nan, text, unit="degrees", option=f"--{end}-heading")
+
+
+_PLACES = {
+    "start": Setting([], "Where plans start until there is odometry.", unit="x, y in m"),
+    "goal": Setting([], "Unset: `start`, or else where this flight takes off.", unit="x, y in m"),
+    "start_heading_deg": _heading("start"),
+    "goal_heading_deg": _heading("goal"),
+    "origin": Setting([], "Where (0, 0) lies, in WGS 84.", unit="lat, lon", option="--origin"),
+}
+
+_FLIGHT = {
+    "budget": _amount(
+        "--budget",
+        "m",
+        "The most to fly through the air. It caps the battery's budget, or stands in for it.",
+        math.inf,
     ),
-    "goal": Parameter(
-        [], "[x, y] in metres. Empty is `start`, or without that, where the aircraft took off."
-    ),
-    "start_heading_deg": Parameter(math.nan, f"The course at take-off, {_COMPASS}"),
-    "goal_heading_deg": Parameter(math.nan, f"The course at the goal, {_COMPASS}"),
-    "origin": Parameter([], "[latitude, longitude] of (0, 0), in WGS 84 degrees."),
-    "airframe": Parameter(_VEHICLE.airframe, "fixed_wing or multicopter."),
-    "airspeed": Parameter(0.0, "The cruise airspeed in m/s. 0 is not given.", (0.0, 1000.0)),
-    "turn_radius": Parameter(
-        0.0, "The tightest turn in still air, in metres. 0 takes it from the bank limit.", _METRES
-    ),
-    "bank_limit_deg": Parameter(
+    "budget_margin": Setting(
         0.0,
-        "The steepest bank to plan for. With no turn radius either, legs are straight.",
-        (0.0, MAX_BANK_LIMIT_DEG),
-    ),
-    "altitude": Parameter(_VEHICLE.altitude, "The z of the path, in metres.", (-1e5, 1e5)),
-    "radius": Parameter(0.0, "The range in metres of sensors that give none.", _METRES),
-    "tracking_margin": Parameter(
-        0.0, "Metres taken off each radius, so that an aircraft off its path collects.", _METRES
-    ),
-    "budget": Parameter(
-        0.0,
-        "The most metres to fly through the air, from when it is set. 0 leaves it to the battery.",
-        (0.0, 1e12),
-    ),
-    "budget_margin": Parameter(
-        0.0,
-        "The share of a full budget that plans leave unused, for tracking and gauge errors. "
-        "In flight it is at least 0.01.",
+        "The share of a full budget that plans leave unused, for tracking and gauge errors.",
         (0.0, 0.5),
     ),
-    "battery.capacity_wh": Parameter(0.0, "A full battery in Wh. 0 is not given.", (0.0, 1e9)),
-    "battery.cruise_power_w": Parameter(0.0, "The power in cruise. 0 is not given.", (0.0, 1e9)),
-    "battery.reserve": Parameter(
-        _VEHICLE.reserve, "The share of the battery to arrive with.", (0.0, 1.0)
+    "radius": _amount("--radius", "m", "The range of sensors that give none. 0 flies over them."),
+    "wind": Setting(
+        [],
+        "Its speed, and where it comes from, clockwise from north. Needs the airspeed.",
+        unit="m/s, from_degrees",
+        option="--wind",
     ),
-    "wind": Parameter(
-        [], "[m/s, degrees clockwise from north that it comes from], until the topic gives it."
+    "clearance": _amount("--clearance", "m", "The distance to keep from every zone and fence."),
+}
+
+_VEHICLE = {
+    "airframe": Setting(
+        Vehicle.airframe, "The kind of aircraft.", option="--airframe", choices=AIRFRAMES
     ),
-    "clearance": Parameter(0.0, "Metres to keep from every zone and fence.", _METRES),
-    "wait_for_airspace": Parameter(False, "Make no plan until the zones have arrived."),
-    "solver": Parameter("hybrid", "hybrid, som or vns."),
-    "time_limit": Parameter(1.0, "Seconds for each solve.", (0.001, 86400.0)),
-    "iterations": Parameter(
-        0, "Above 0, stop after this many instead, which makes plans repeatable.", (0, 2**32 - 1)
+    "airspeed": _amount(
+        "--airspeed", "m/s", "In cruise. Times, wind and the battery need it.", 1000.0
     ),
-    "seed": Parameter(0, "Seeds the solver's random choices.", (0, 2**32 - 1)),
-    "threads": Parameter(1, "Threads for each solve.", (1, 64)),
-    "auto_replan": Parameter(True, "False plans only on request, even when the battery is low."),
-    "stray_distance": Parameter(
-        25.0, "Replan when the aircraft stays this many metres off its path.", (0.1, MAX_COORDINATE)
+    "turn_radius": _amount(
+        "--turn-radius",
+        "m",
+        "The tightest turn in still air. 0 takes it from the bank limit, or else allows corners.",
     ),
-    "telemetry_timeout": Parameter(
-        3.0, "Odometry and battery readings older than this many seconds are stale.", (0.1, 3600.0)
+    "bank_limit_deg": _amount(
+        "--bank-limit",
+        "degrees",
+        "With the airspeed, it gives a turn radius of airspeed² ÷ (g tan bank).",
+        MAX_BANK_LIMIT_DEG,
     ),
-    "confirm_collection": Parameter(
-        False, "Count a sensor as collected only when its id is confirmed, not when it is passed."
+    "altitude": Setting(
+        Vehicle.altitude,
+        "The height of the path above the launch.",
+        (-1e5, 1e5),
+        unit="m",
+        option="--altitude",
     ),
-    "state_file": Parameter(
-        "", "Keep the plan and the collected sensors here, and resume from it.", read_only=True
+    "tracking_margin": _amount(
+        "--tracking-margin", "m", "Taken off each range, so that an aircraft off its path collects."
     ),
-    "mission.enabled": Parameter(False, "Leave room in the budget for a PX4 climb and landing."),
+    "battery.capacity_wh": _amount("--capacity", "Wh", "A full battery.", 1e9),
+    "battery.cruise_power_w": _amount("--cruise-power", "W", "The power drawn in cruise.", 1e9),
+    "battery.reserve": Setting(
+        Vehicle.reserve, "The share of the battery to land with.", (0.0, 1.0), option="--reserve"
+    ),
+}
+
+_MISSION = {
+    "mission.enabled": Setting(False, "Charge a PX4 mission's climb, corners and landing."),
     **{
-        name: Parameter(default, mission.PARAMETERS[name], mission.RANGES[name])
+        name: Setting(default, mission.PARAMETERS[name], mission.RANGES[name])
         for name, default in mission.MissionSettings().to_parameters().items()
     },
 }
+
+_SOLVER = {
+    "solver": Setting("hybrid", "The method.", option="--solver", choices=SOLVER_NAMES),
+    "time_limit": Setting(1.0, "For each solve.", (1e-6, 1e9), unit="s", option="--time-limit"),
+    "iterations": Setting(
+        0,
+        "Above 0, stop after this much work instead, which makes plans repeatable.",
+        (0, 10**12),
+        option="--iterations",
+    ),
+    "seed": Setting(0, "Seeds the solver's random choices.", (0, 2**32 - 1), option="--seed"),
+    "threads": Setting(1, "For each solve.", (1, 64), option="--threads"),
+}
+
+#: Those that only the planner node has a use for.
+NODE_ONLY = {
+    "wait_for_airspace": Setting(False, "Make no plan until the zones have arrived."),
+    "auto_replan": Setting(True, "False plans only on request, even when the battery is low."),
+    "rally_points": Setting(
+        [], "Other places to land, for when the goal is blocked or too far.", unit="x, y, … in m"
+    ),
+    "battery.id": Setting(
+        -1, "The number of the pack that powers the flight. −1 takes the lowest.", (-1, 255)
+    ),
+    "stray_distance": Setting(
+        25.0, "Replan when the aircraft stays this far off its path.", (0.1, 1e8), unit="m"
+    ),
+    "telemetry_timeout": Setting(
+        3.0, "Older odometry and battery readings are stale.", (0.1, 3600.0), unit="s"
+    ),
+    "confirm_collection": Setting(
+        False, "Count a sensor as collected only when its id is confirmed, not when it is passed."
+    ),
+    "state_file": Setting(
+        "", "Keep the plan and the collected sensors here, and resume from it.", read_only=True
+    ),
+}
+
+GROUPS = {
+    "places": _PLACES,
+    "flight": _FLIGHT,
+    "vehicle": _VEHICLE,
+    "mission": _MISSION,
+    "solver": _SOLVER,
+    "node only": NODE_ONLY,
+}
+PARAMETERS = {name: setting for group in GROUPS.values() for name, setting in group.items()}
+
+
+def checked(name: str, value: Any) -> Any:
+    """Return a setting's value as plain JSON of its own type, or for None, its default."""
+    setting = PARAMETERS[name]
+    default, value = setting.default, setting.default if value is None else value
+    if isinstance(default, list):
+        return _pairs(name, value, many="…" in setting.unit)
+    if setting.choices and value not in setting.choices:
+        raise InputError(f"{name} is {value!r}: give one of {', '.join(setting.choices)}")
+    if isinstance(default, bool | str):
+        if not isinstance(value, type(default)):
+            wanted = "text" if isinstance(default, str) else "true or false"
+            raise InputError(f"{name} is {value!r}: give {wanted}")
+        return value
+    if setting.range is None:
+        return None if value != value else values.finite(name, value)
+    number, (least, most) = values.finite(name, value), setting.range
+    if number < 0 == least:
+        raise InputError(f"{name} is {number:g}: give a number that is not negative")
+    if not least <= number <= most:
+        raise InputError(f"{name} is {number:g}: give {least:g} to {most:g}")
+    if isinstance(default, int) and not number.is_integer():
+        raise InputError(f"{name} is {number:g}: give a whole number")
+    return type(default)(number)
+
+
+def nearest_name(name: str, known: Iterable[str] = PARAMETERS, likeness: float = 0.0) -> str:
+    """Return what a misspelt name may have been meant for, or "" if none is so alike."""
+    return "".join(difflib.get_close_matches(name, list(known), 1, likeness))
+
+
+def _pairs(name: str, value: Any, many: bool) -> list[float]:
+    is_list = hasattr(value, "__len__") and not isinstance(value, str | dict)
+    if not is_list or len(value) % 2 or (len(value) > 2 and not many):
+        wanted = "pairs of numbers" if many else "two numbers"
+        raise InputError(f"{name} is {value!r}: give {wanted}, such as [10.0, 20.0]")
+    return [values.finite(f"a number in {name}", number) for number in value]

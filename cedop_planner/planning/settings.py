@@ -1,32 +1,29 @@
-"""The planner's parameters, checked and in SI units."""
+"""The settings, checked and in SI units, and the problem that they make of a field."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
+from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
-from cedop_planner.model.problem import check_wind
+from cedop_planner.model.problem import Problem, Sensor, check_wind
 from cedop_planner.model.vehicle import Vehicle
 from cedop_planner.model.wind import Wind
-from cedop_planner.planning.schema import PARAMETERS
-from cedop_planner.solvers import SOLVER_NAMES
+from cedop_planner.planning import schema
 
 Position = tuple[float, float]
 
 # Changing one of these does not call for a new plan.
-_NOT_PLANNED_FOR = frozenset(
-    {"time_limit", "iterations", "seed", "threads", "state_file", "auto_replan"}
-    | {"stray_distance", "telemetry_timeout", "confirm_collection", "wait_for_airspace"}
-)
+_NOT_PLANNED_FOR = {"time_limit", "iterations", "seed", "threads", *schema.NODE_ONLY}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """Build it with `from_parameters`. PARAMETERS describes each field."""
+    """Build it with `from_parameters`. The schema describes each field."""
 
     #: Every parameter by name, as plain JSON values.
     parameters: Mapping[str, Any]
@@ -43,13 +40,15 @@ class Settings:
     budget: float
     budget_margin: float
     clearance: float
-    wait_for_airspace: bool
     solver: str
     time_limit: float
     iterations: int
     seed: int
     threads: int
+    wait_for_airspace: bool
     auto_replan: bool
+    rally_points: tuple[Position, ...]
+    battery_id: int
     stray_distance: float
     telemetry_timeout: float
     confirm_collection: bool
@@ -58,12 +57,11 @@ class Settings:
     @classmethod
     def from_parameters(cls, parameters: Mapping[str, Any]) -> "Settings":
         """Read dotted parameter names, ignoring unknown ones. Raises InputError."""
-        given = {name: _checked(name, parameters.get(name)) for name in PARAMETERS}
+        given = {name: schema.checked(name, parameters.get(name)) for name in schema.PARAMETERS}
         vehicle = Vehicle.from_parameters(given)
         vehicle.planning_turn_radius  # noqa: B018 - it raises when the airspeed is missing.
-        wind = Wind.from_direction(*given["wind"]) if given["wind"] else Wind()
-        check_wind(wind, vehicle.airspeed or None)
-        check_solver(given["solver"])
+        check_wind(wind := wind_of(given), vehicle.airspeed or None)
+        rally = zip(given["rally_points"][::2], given["rally_points"][1::2], strict=True)
         converted = {
             "parameters": given,
             "vehicle": vehicle,
@@ -72,8 +70,10 @@ class Settings:
             "goal": values.position("goal", given["goal"]) if given["goal"] else None,
             "start_heading": _heading(given["start_heading_deg"]),
             "goal_heading": _heading(given["goal_heading_deg"]),
-            "origin": _origin(given["origin"]),
+            "origin": origin_of(given),
             "wind": wind,
+            "rally_points": tuple(values.position("a rally point's", xy) for xy in rally),
+            "battery_id": given["battery.id"],
         }
         plain = {name: given[name] for name in cls.__dataclass_fields__.keys() & given.keys()}
         return cls(**{**plain, **converted})
@@ -86,39 +86,47 @@ class Settings:
             if name not in _NOT_PLANNED_FOR and parameters.get(name, value) != value
         ]
 
+    def airspace(self, zones: Airspace) -> Airspace:
+        """Return the zones with the wider of their own clearance and this one."""
+        return (
+            zones if zones.clearance >= self.clearance else replace(zones, clearance=self.clearance)
+        )
 
-def check_solver(name: str) -> None:
-    if name not in SOLVER_NAMES:
-        raise InputError(f"solver is {name!r}: give one of {', '.join(SOLVER_NAMES)}")
-
-
-def _checked(name: str, value: Any) -> Any:
-    default, _, limits, _ = PARAMETERS[name]
-    value = default if value is None else value
-    if isinstance(default, list):
-        if isinstance(value, str) or not hasattr(value, "__len__") or len(value) not in (0, 2):
-            raise InputError(f"{name} is {value!r}: give two numbers, such as [10.0, 20.0]")
-        return [values.finite(f"a number in {name}", number) for number in value]
-    if isinstance(default, bool | str):
-        if not isinstance(value, type(default)):
-            wanted = "text" if isinstance(default, str) else "true or false"
-            raise InputError(f"{name} is {value!r}: give {wanted}")
-        return value
-    if limits is None:
-        return None if value != value else values.finite(name, value)
-    number = values.finite(name, value)
-    if not limits[0] <= number <= limits[1]:
-        raise InputError(f"{name} is {number:g}: give {limits[0]:g} to {limits[1]:g}")
-    if isinstance(default, int) and not number.is_integer():
-        raise InputError(f"{name} is {number:g}: give a whole number")
-    return type(default)(number)
-
-
-def _heading(bearing_deg: float | None) -> float | None:
-    return None if bearing_deg is None else math.radians(90 - bearing_deg)
+    def problem(
+        self, sensors: Sequence[Sensor], zones: Airspace, budget: float, **in_flight: Any
+    ) -> Problem:
+        """The one way to a Problem. `in_flight` holds what telemetry or a request knows better."""
+        limits: dict[str, Any] = {
+            "start": self.start or (0.0, 0.0),
+            "goal": self.goal or self.start,
+            "start_heading": self.start_heading,
+            "goal_heading": self.goal_heading,
+            "wind": self.wind,
+        }
+        return Problem(
+            sensors,
+            budget=budget,
+            turn_radius=self.vehicle.planning_turn_radius,
+            tracking_margin=self.vehicle.tracking_margin,
+            airspeed=self.vehicle.airspeed or None,
+            airspace=self.airspace(zones),
+            origin=self.origin,
+            **limits | in_flight,
+        )
 
 
-def _origin(degrees: list[float]) -> Origin | None:
+def wind_of(parameters: Mapping[str, Any]) -> Wind:
+    given = schema.checked("wind", parameters.get("wind"))
+    return Wind.from_direction(*given) if given else Wind()
+
+
+def origin_of(parameters: Mapping[str, Any]) -> Origin | None:
+    degrees = schema.checked("origin", parameters.get("origin"))
     if degrees and (abs(degrees[0]) > 90 or abs(degrees[1]) > 180):
         raise InputError(f"origin is {degrees}: give a latitude within ±90, then a longitude")
     return Origin(*degrees) if degrees else None
+
+
+def _heading(bearing_deg: float | None) -> float | None:
+    """Turn degrees clockwise from north into radians counter-clockwise from east."""
+    return None if bearing_deg is None else math.remainder(math.radians(90 - bearing_deg), math.tau)

@@ -10,19 +10,20 @@ from cedop_planner.formats.fields.read import Field, read_field, read_point
 from cedop_planner.formats.zones.read import read_airspace
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.model.errors import InputError
+from cedop_planner.planning.schema import Setting
 from cedop_planner.ros.common.conversions import airspace_message, sensor_messages
-from cedop_planner.ros.common.parameters import Parameters, Spec
+from cedop_planner.ros.common.parameters import Parameters
 from cedop_planner.ros.common.qos import LATCHED
 from cedop_planner.ros.common.spin import header, spin
 
 SPECS = {
-    "field": Spec("", "A sensor file, or `demo`."),
-    "keep_out": Spec("", "A file of keep-out zones and fences, in the field's coordinates."),
-    "origin": Spec([], "[latitude, longitude] of (0, 0). Unset: a geographic field's middle."),
-    "radius": Spec(
+    "field": Setting("", "A sensor file, or `demo`."),
+    "keep_out": Setting("", "A file of keep-out zones and fences, in the field's coordinates."),
+    "origin": Setting([], "[latitude, longitude] of (0, 0). Unset: a geographic field's middle."),
+    "radius": Setting(
         0.0, "Metres, for sensors that have none. 0 leaves it to the planner.", (0, 1e8)
     ),
-    "frame_id": Spec("map", "The frame of the messages."),
+    "frame_id": Setting("map", "The frame of the messages."),
 }
 
 # In a message, a radius of 0 asks for the planner's default. This one means flying over.

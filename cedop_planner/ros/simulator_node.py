@@ -17,9 +17,10 @@ from std_srvs.srv import Trigger
 from cedop_planner.model import values, vehicle
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.wind import Wind
-from cedop_planner.planning import schema as parameters
+from cedop_planner.planning import schema
+from cedop_planner.planning.schema import Setting
 from cedop_planner.ros.common.conversions import plan_from_message, point, quaternion
-from cedop_planner.ros.common.parameters import Parameters, Spec
+from cedop_planner.ros.common.parameters import Parameters
 from cedop_planner.ros.common.qos import LATCHED
 from cedop_planner.ros.common.spin import header, spin, steady_timer
 from cedop_planner.ros.common.transform import AircraftTransform
@@ -28,13 +29,15 @@ from cedop_planner.sim.model import Dynamics, FlightModel
 from cedop_planner.sim.simulator import Simulator
 
 SPECS = {
-    "frame_id": Spec("map", "The frame of the odometry."),
-    "sim.speed": Spec(1.0, "Simulated seconds in a real one. Needs use_sim_time.", (0.0, 100.0)),
-    "sim.auto_start": Spec(True, "Whether to fly the first plan at once, or wait for `start`."),
-    "sim.charge": Spec(1.0, "The charge at first. Setting it later sets the battery.", (0.0, 1.0)),
-    "sim.battery_drop": Spec([], "[seconds of flight, fraction]: lose this much charge then."),
-    "sim.wind": Spec([], "[m/s, from degrees]: the true wind, published too. Unset: `wind`."),
-    **{name: Spec(*parameters.PARAMETERS[name])._replace(read_only=True) for name in SIMULATED},
+    "frame_id": Setting("map", "The frame of the odometry."),
+    "sim.speed": Setting(1.0, "Simulated seconds in a real one. Needs use_sim_time.", (0.0, 100.0)),
+    "sim.auto_start": Setting(True, "Whether to fly the first plan at once, or wait for `start`."),
+    "sim.charge": Setting(
+        1.0, "The charge at first. Setting it later sets the battery.", (0.0, 1.0)
+    ),
+    "sim.battery_drop": Setting([], "[seconds of flight, fraction]: lose this much charge then."),
+    "sim.wind": Setting([], "[m/s, from degrees]: the true wind, published too. Unset: `wind`."),
+    **{name: schema.PARAMETERS[name]._replace(read_only=True) for name in SIMULATED},
 }
 
 _PERIOD = 0.02

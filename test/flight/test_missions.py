@@ -20,10 +20,13 @@ def test_climb_and_landing_come_off_the_budget_and_then_only_the_landing(rig):
     plan, on_ground, *_ = rig.planner.current
     assert plan.problem.start == (20, 30)
     assert plan.problem.budget + on_ground == pytest.approx(5000)
+    assert rig.planner.account.climb > 250
     assert not rig.wait(20, lambda: rig.at(20, 30, z=30))
     rig.planner.set_on_path(True)
     assert {outcome.reason for outcome in rig.fly(5)} <= {triggers.SURPLUS}
-    assert 0 < rig.request().reserved < on_ground - 250
+    reserved, account = rig.request().reserved, rig.planner.account
+    assert (account.climb, account.landing > 250) == (0, True)
+    assert reserved == pytest.approx(account.landing + account.corners)
 
 
 def test_the_plan_is_left_alone_during_the_climb(rig):

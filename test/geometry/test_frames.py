@@ -13,8 +13,8 @@ ORIGINS = [Origin(47.4, 8.5), Origin(78.2, 15.6), Origin(-16.8, 179.99), Origin(
 
 
 def test_north_east_down_is_y_x_and_minus_z():
-    assert frames.ned_to_enu((1, 2, 3)) == (2, 1, -3)
-    assert frames.enu_to_ned((2, 1, -3)) == (1, 2, 3)
+    assert frames.ned_to_enu((1, 2, 3)) == pytest.approx((2, 1, -3))
+    assert frames.enu_to_ned((2, 1, -3)) == pytest.approx((1, 2, 3))
     assert frames.frd_to_flu((1, 2, 3)) == (1, -2, -3)
 
 

@@ -12,7 +12,7 @@ from cedop_planner.geometry.dubins import dubins_path
 from cedop_planner.geometry.path import Path, Pose
 from cedop_planner.mission.build import build_mission
 from cedop_planner.mission.chords import chord_ends, cut_track, polyline
-from cedop_planner.mission.cost import charge_mission, mission_charge, solve_for_mission
+from cedop_planner.mission.cost import charge_mission, mission_charge
 from cedop_planner.mission.errors import MissionError
 from cedop_planner.mission.items import Command
 from cedop_planner.mission.settings import MissionSettings
@@ -20,6 +20,8 @@ from cedop_planner.model import fields
 from cedop_planner.model.errors import BudgetTooSmallError, InputError, NoRouteError
 from cedop_planner.model.vehicle import Vehicle
 from cedop_planner.model.wind import Wind
+from cedop_planner.planning.settings import Settings
+from cedop_planner.planning.solving import Search, plan_flight
 
 PLANE, COPTER = Vehicle(), Vehicle(airframe="multicopter", altitude=20)
 VEHICLES = pytest.mark.parametrize("vehicle", [PLANE, COPTER], ids=["plane", "copter"])
@@ -31,11 +33,10 @@ def problem_of(sensors=None, **changes):
     return Problem(fields.demo_sensors() if sensors is None else sensors, **limits | changes)
 
 
-def planned(problem, vehicle, settings=DEFAULTS):
-    def solver(charged, initial):
-        return solve(charged, initial=initial, iterations=30)
-
-    return solve_for_mission(problem, vehicle, settings, solver)
+def planned(problem, vehicle, settings=DEFAULTS, search=None):
+    given = vehicle.to_parameters() | settings.to_parameters() | {"mission.enabled": True}
+    search = search or Search(iterations=30)
+    return plan_flight(problem, Settings.from_parameters(given), search).plan
 
 
 def tracks(mission):
@@ -146,11 +147,12 @@ def test_a_plan_whose_mission_is_too_long_is_ruled_out_even_if_it_left_budget_un
     problem = replace(roomy, budget=needed - 1)
     assert charge_mission(problem, COPTER, settings).budget > zigzag.length + 50
 
-    def solver(charged, _):
-        fits = zigzag.length <= charged.budget
-        return Plan(charged, zigzag) if fits else solve(charged, iterations=1)
+    class Zigzagging(Search):
+        def solve(self, charged, initial):
+            fits = zigzag.length <= charged.budget
+            return Plan(charged, zigzag) if fits else solve(charged, iterations=1)
 
-    plan = solve_for_mission(problem, COPTER, settings, solver)
+    plan = planned(problem, COPTER, settings, Zigzagging())
     assert build_mission(plan, COPTER, settings).air_distance <= problem.budget
 
 
@@ -176,4 +178,4 @@ def test_a_multicopter_keeps_its_airspeed_in_wind():
 
 def test_a_field_in_metres_needs_an_origin():
     with pytest.raises(InputError, match="--origin LAT,LON"):
-        planned(problem_of(origin=None), PLANE)
+        build_mission(planned(problem_of(origin=None), PLANE), PLANE)

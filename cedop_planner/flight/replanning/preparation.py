@@ -3,18 +3,22 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from cedop_planner.flight.collection import ActiveField
 from cedop_planner.flight.errors import check_flyable_wind
 from cedop_planner.flight.replanning.departure import DELIVERY, Departure, departure
 from cedop_planner.flight.replanning.job import Task
 from cedop_planner.flight.request import Request
 from cedop_planner.flight.situation import Situation
-from cedop_planner.flight.telemetry.gauge import Budget
 from cedop_planner.geometry.path import Path
 from cedop_planner.model.check import check_flyable
 from cedop_planner.model.errors import InvalidPlanError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem, Sensor
+from cedop_planner.planning.account import Account
+from cedop_planner.planning.budget import Budget
+from cedop_planner.planning.solving import Search
 
 # Real seconds: the least that an urgent solve is given, and the most.
 _SHORTEST_SOLVE, _URGENT_SOLVE = 0.05, 1.0
@@ -39,12 +43,12 @@ class Preparation:
     #: The sensors that the aircraft collects during the solve.
     on_lead_in: list[Sensor]
 
-    def joined(self, plan: Plan, situation: Situation) -> Plan:
+    def joined(self, account: Account, situation: Situation) -> Account:
         """Extend a plan that came early back to where the aircraft is now."""
-        clock = situation.clock
+        clock, plan = situation.clock, account.plan
         flown = self.speed * (clock.time - self.time + DELIVERY * clock.rate)
         if self.lead_in is None or self.lead_in.length - flown < 1.0:
-            return plan
+            return account
         ahead, problem = self.lead_in.slice(flown), plan.problem
         problem = replace(
             problem,
@@ -56,8 +60,11 @@ class Preparation:
         try:
             check_flyable(problem, ahead + plan.path)
         except InvalidPlanError:
-            return plan
-        return replace(plan, problem=problem, path=ahead + plan.path)
+            return account
+        joined = replace(plan, problem=problem, path=ahead + plan.path)
+        return replace(
+            account, plan=joined, added=np.add(account.added, (ahead.length, 0.0)), route=None
+        )
 
 
 def prepare(
@@ -82,11 +89,11 @@ def prepare(
             raise refusal
     check_flyable_wind(situation.wind, vehicle.airspeed)
 
-    options = _options(situation, request, answering)
-    seconds = options.time_limit or settings.time_limit
+    search = _search(situation, request, answering)
+    seconds = search.time_limit or settings.time_limit
     if urgent and situation.speed:
         seconds = _time_to_spare(situation, request, budget, min(seconds, _URGENT_SOLVE))
-        options = replace(options, time_limit=options.time_limit and seconds)
+        search.time_limit = search.time_limit and seconds
     start = departure(situation, request, seconds)
     problem = _problem(situation, request, field, start, budget)
     on_lead_in: list[Sensor] = []
@@ -95,7 +102,7 @@ def prepare(
     task = Task(
         problem=problem,
         settings=settings,
-        options=options,
+        search=search,
         held_back=_held_back(situation, budget),
         initial=start.rest,
         departed=situation.departed,
@@ -131,18 +138,15 @@ def _may_exceed(situation: Situation, asked: Request, budget: Budget) -> bool:
     return situation.aloft or budget.from_battery
 
 
-def _options(situation: Situation, request: Request, answering: float) -> Request:
-    settings = situation.settings
-    time_limit, iterations = request.time_limit, request.iterations
-    if not (time_limit or iterations):
-        iterations = settings.iterations or None
-        time_limit = None if iterations else settings.time_limit
-    return Request(
-        solver=request.solver or settings.solver,
-        time_limit=time_limit and max(time_limit - answering, time_limit / 2),
-        iterations=iterations or None,
-        seed=settings.seed if request.seed is None else request.seed,
-    )
+def _search(situation: Situation, request: Request, answering: float) -> Search:
+    search = Search.of(situation.settings)
+    search.solver = request.solver or search.solver
+    search.seed = search.seed if request.seed is None else request.seed
+    if request.time_limit or request.iterations:
+        search.time_limit, search.iterations = request.time_limit, request.iterations or None
+    if limit := search.time_limit:
+        search.time_limit = max(limit - answering, limit / 2)
+    return search
 
 
 def _time_to_spare(situation: Situation, request: Request, budget: Budget, limit: float) -> float:
@@ -167,30 +171,24 @@ def _time_to_spare(situation: Situation, request: Request, budget: Budget, limit
 def _problem(
     situation: Situation, request: Request, field: ActiveField, start: Departure, budget: Budget
 ) -> Problem:
-    settings, vehicle, goal = (
-        situation.settings,
-        situation.settings.vehicle,
-        situation.goal(request),
-    )
+    settings, goal, in_force = situation.settings, situation.goal(request), situation.in_force
     goal_heading = settings.goal_heading if request.goal_heading is None else request.goal_heading
-    if goal_heading is None and settings.mission and situation.departed and situation.in_force:
+    if goal_heading is None and settings.mission and situation.departed and in_force:
         # Choosing the approach afresh would make the rest of the plan useless to start from.
-        earlier = situation.in_force.current.plan.problem
-        if (earlier.goal, earlier.airspace) == (goal, situation.airspace):
-            goal_heading = earlier.goal_heading
-    return Problem(
+        earlier = in_force.current.plan.problem
+        is_chosen = earlier.airspace or earlier.wind or settings.mission.runway_heading_deg
+        is_same = (earlier.goal, earlier.airspace) == (goal, situation.airspace)
+        if is_chosen and is_same and settings.vehicle.airframe == "fixed_wing":
+            goal_heading = in_force.path.end.heading
+    return settings.problem(
         situation.uncollected(field),
+        situation.airspace,
+        budget.cautious,
         start=start.position,
         start_heading=start.heading,
         goal=goal,
         goal_heading=goal_heading,
-        budget=budget.cautious,
-        turn_radius=vehicle.planning_turn_radius,
-        tracking_margin=vehicle.tracking_margin,
-        airspeed=vehicle.airspeed or None,
         wind=situation.wind,
-        airspace=situation.airspace,
-        origin=settings.origin,
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from cedop_planner.flight.in_force import PlanInForce
 from cedop_planner.flight.situation import Situation
-from cedop_planner.flight.telemetry.gauge import Budget
+from cedop_planner.planning.budget import Budget
 
 FIRST = "there is no plan yet"
 SENSORS = "the sensors changed"

@@ -11,6 +11,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from cedop_planner.flight.collection import ActiveField
 from cedop_planner.flight.in_force import PlanInForce
 from cedop_planner.flight.request import Current, Request
@@ -19,11 +21,11 @@ from cedop_planner.flight.telemetry.navigation import Fix
 from cedop_planner.formats.atomic import write_atomically
 from cedop_planner.formats.plans.plan_file import plan_document, plan_from_document
 from cedop_planner.geometry.airspace import Airspace, Circle, Polygon
-from cedop_planner.mission.cost import Charge
 from cedop_planner.model.check import check_flyable
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.problem import Sensor, check_airspace
 from cedop_planner.model.values import finite, non_negative, position
+from cedop_planner.planning.account import Account
 from cedop_planner.planning.saved_plan import SavedPlan
 
 FORMAT, VERSION = "cedop-state", 1
@@ -125,13 +127,19 @@ def _progress(situation: Situation) -> dict[str, Any]:
             "altitude": in_force.current.altitude,
             "reserved": in_force.current.reserved,
             "reason": in_force.current.reason,
-            "charge": in_force.charge,
-            "airborne_charge": in_force.airborne_charge,
+            "charge": _charge(in_force.account, in_force.account.climb),
+            "airborne_charge": _charge(in_force.account, 0.0),
             "slack": in_force.slack,
             "given_up": in_force.given_up,
         },
         "parameters": dict(situation.settings.parameters),
     }
+
+
+def _charge(account: Account, climb: float) -> tuple[float, float]:
+    """Return the share of the budget that corners take, and the metres off the path."""
+    whole = account.total - account.climb
+    return account.corners / whole if whole else 0.0, climb + account.landing
 
 
 def _restore_inputs(situation: Situation, document: dict[str, Any]) -> None:
@@ -183,15 +191,17 @@ def _restore_plan(document: dict[str, Any], progress: dict[str, Any]) -> PlanInF
     def number(key: str) -> float:
         return finite(key, progress[key])
 
-    def charge(key: str) -> Charge:
-        return Charge(*(non_negative(key, value) for value in progress[key]))
-
     plan = plan_from_document(document).plan
     check_flyable(plan.problem, plan.path)
+    (share, metres), (_, landing) = (
+        [non_negative(key, value) for value in progress[key]]
+        for key in ("charge", "airborne_charge")
+    )
+    corners = non_negative("charge", (plan.air_distance + landing) * share / (1 - share))
+    added = np.array([[0.0, 0.0], [plan.length, corners]])
     in_force = PlanInForce(
         Current(plan, number("reserved"), number("altitude"), str(progress["reason"])),
-        charge=charge("charge"),
-        airborne_charge=charge("airborne_charge"),
+        Account(plan, max(metres - landing, 0.0), landing, added),
         slack=number("slack"),
         given_up=tuple(map(str, progress["given_up"])),
         time=-number("age"),

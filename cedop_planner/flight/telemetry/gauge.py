@@ -2,37 +2,16 @@
 
 from collections import deque
 from statistics import fmean, median
-from typing import NamedTuple
 
 from cedop_planner.flight.telemetry.smoothing import Smoothed
 from cedop_planner.model.vehicle import Vehicle
+from cedop_planner.planning.budget import LEAST_NOISE, Budget
 
 # Seconds of readings to smooth over, and the change of charge that is a step rather than noise.
 _WINDOW, _STEP = 10.0, 0.03
-# A shortfall under this share of a full budget is never acted on.
-_LEAST_NOISE = 0.005
 # The drain is measured over stretches of this share of the battery, and believed after so many.
 _STRETCH, _LEAST_STRETCHES = 0.04, 4
 _MOST_DRAIN = 1.5
-
-
-class Budget(NamedTuple):
-    """Metres through the air."""
-
-    #: The best estimate, for judging the plan in force.
-    steady: float
-    #: For making a plan: it believes a step at once, and otherwise errs low.
-    cautious: float
-    #: What it was when full, of which margins and thresholds are shares.
-    full: float
-    #: How far `steady` may wander with nothing changed.
-    noise: float
-    from_battery: bool
-
-    @classmethod
-    def of_distance(cls, metres: float, spent: float) -> "Budget":
-        left = max(metres - spent, 0.0)
-        return cls(left, left, metres, _LEAST_NOISE * metres, from_battery=False)
 
 
 class Drain:
@@ -55,7 +34,7 @@ class Drain:
         self._mark = (flown, level)
         if (count := len(self._excesses)) >= _LEAST_STRETCHES:
             excess = min(median(self._excesses), fmean(self._excesses))
-            is_clear = excess * count * _STRETCH > 2 * _LEAST_NOISE
+            is_clear = excess * count * _STRETCH > 2 * LEAST_NOISE
             self.factor = min(1 + excess, _MOST_DRAIN) if is_clear else 1.0
 
 
@@ -97,7 +76,7 @@ class Gauge:
             steady=vehicle.budget(level.steady(time) - flown) / self.drain.factor,
             cautious=vehicle.budget(min(level.latest, level.prompt) - flown) / self.drain.factor,
             full=full,
-            noise=max(_LEAST_NOISE * full, 4 * level.error * vehicle.full_range),
+            noise=max(LEAST_NOISE * full, 4 * level.error * vehicle.full_range),
             from_battery=True,
         )
 

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from cedop_planner.geometry.frames import is_rotation, rotated, yaw_of
 from cedop_planner.model.values import MAX_COORDINATE
 
 # Gauges overshoot a full battery by up to this factor.
@@ -38,27 +39,16 @@ class Odometry(NamedTuple):
     @property
     def velocity(self) -> complex | None:
         """East + i north over the ground, if that is known."""
-        forward, left, up = self.twist
+        x, y, up = self.twist
         if self.twist_in_body:
-            velocity = self._to_frame(forward, left, up if math.isfinite(up) else 0.0)
-        else:
-            velocity = complex(forward, left)
-        return velocity if math.hypot(velocity.real, velocity.imag) < _FASTEST else None
+            if not (is_rotation(self.orientation) and math.hypot(x, y) < _FASTEST):
+                return None
+            x, y, _ = rotated((x, y, up if abs(up) < _FASTEST else 0.0), self.orientation)
+        return complex(x, y) if math.hypot(x, y) < _FASTEST else None
 
     @property
     def yaw(self) -> float | None:
-        nose = self._to_frame(1.0, 0.0, 0.0)
-        return None if math.isnan(yaw := math.atan2(nose.imag, nose.real)) else yaw
-
-    def _to_frame(self, forward: float, left: float, up: float) -> complex:
-        x, y, z, w = self.orientation
-        norm = x * x + y * y + z * z + w * w
-        if not 1e-6 < norm < 1e6:
-            return complex(math.nan, math.nan)
-        nose = complex(w * w + x * x - y * y - z * z, 2 * (x * y + w * z))
-        wing = complex(2 * (x * y - w * z), w * w - x * x + y * y - z * z)
-        fin = complex(2 * (x * z + w * y), 2 * (y * z - w * x))
-        return (forward * nose + left * wing + up * fin) / norm
+        return yaw_of(self.orientation) if is_rotation(self.orientation) else None
 
 
 class ChargeReader:

@@ -64,7 +64,12 @@ def plan_document(saved: SavedPlan) -> dict[str, Any]:
     return document | {
         "collected": list(plan.collected),
         "segments": [segment._asdict() for segment in plan.segments],
-        "parameters": saved.vehicle.to_parameters() | saved.settings.to_parameters(),
+        "parameters": {
+            **saved.vehicle.to_parameters(),
+            "mission.enabled": saved.for_mission,
+            **saved.settings.to_parameters(),
+        },
+        "charge": saved.charge,
         "problem": {
             **{key: getattr(problem, key) for key in (*_LIMITS, *_OPTIONAL_LIMITS)},
             "wind": asdict(problem.wind),
@@ -117,6 +122,8 @@ def plan_from_document(document: Any) -> SavedPlan:
         Vehicle.from_parameters(parameters),
         MissionSettings.from_parameters(parameters),
         printable(str(document.get("name", ""))),
+        for_mission=parameters.get("mission.enabled") is True,
+        charge=min(values.non_negative("charge", document.get("charge", 1.0)), 1.0),
     )
 
 

@@ -18,10 +18,11 @@ SUFFIXES = (*PICTURES, ".csv")
 
 
 class SweepPoint(NamedTuple):
-    """A budget in metres, and the best plan found within it, if any."""
+    """A budget in metres, the best plan found within it if any, and what its flight uses."""
 
     budget: float
-    plan: Plan | None
+    plan: Plan | None = None
+    used: float | None = None
 
 
 @dataclass(frozen=True)
@@ -47,9 +48,9 @@ class Sweep:
                 **({"battery_wh": budget * rate} if rate else {}),
                 "reward": plan.reward if plan else None,
                 "collected": len(plan.collected) if plan else None,
-                "air_distance": plan.air_distance if plan else None,
+                "air_distance": used,
             }
-            for budget, plan in self.points
+            for budget, plan, used in self.points
         ]
 
 
@@ -71,10 +72,10 @@ def _figure(sweep: Sweep) -> "Figure":
     figure = Figure(figsize=(8, 4.8), dpi=150, constrained_layout=True)
     axes = figure.add_subplot()
     budgets = [point.budget for point in sweep.points]
-    rewards = [plan.reward if plan else math.nan for _, plan in sweep.points]
+    rewards = [plan.reward if plan else math.nan for _, plan, _ in sweep.points]
     axes.fill_between(budgets, rewards, color=palette.WIND, alpha=0.08, linewidth=0)
     axes.plot(budgets, rewards, "o-", color=palette.WIND, markersize=5, label="best plan found")
-    for budget, plan in sweep.points if len(budgets) <= 16 else ():
+    for budget, plan, _ in sweep.points if len(budgets) <= 16 else ():
         if plan:
             place: dict[str, Any] = {
                 "xytext": (-3, 6),
@@ -83,7 +84,7 @@ def _figure(sweep: Sweep) -> "Figure":
             }
             axes.annotate(wording.amount(plan.reward), (budget, plan.reward), fontsize=8, **place)
     total = float(sweep.problem.rewards.sum())
-    best = max((plan.reward for _, plan in sweep.points if plan), default=0.0)
+    best = max((plan.reward for _, plan, _ in sweep.points if plan), default=0.0)
     if total <= 2 * best:
         axes.axhline(total, color=palette.MUTED, linewidth=1, dashes=(4, 3), label="every sensor")
     if present := sweep.problem.budget:

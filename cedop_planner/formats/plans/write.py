@@ -15,7 +15,7 @@ PICTURES = (".png", ".svg")
 MISSIONS = (".plan", ".waypoints")
 SUFFIXES = (".json", ".csv", ".sensors.csv", ".geojson", ".kml", *PICTURES, ".html", *MISSIONS)
 
-Painter = Callable[[SavedPlan, str], bytes]
+DrawPicture = Callable[[SavedPlan, str], bytes]
 
 
 def write_plan(plan: Plan | SavedPlan, path: FilePath, *, sample_step: float | None = None) -> None:
@@ -28,18 +28,18 @@ def write_plan(plan: Plan | SavedPlan, path: FilePath, *, sample_step: float | N
 
 
 def write_saved(
-    saved: SavedPlan, path: FilePath, sample_step: float | None, paint: Painter
+    saved: SavedPlan, path: FilePath, sample_step: float | None, draw: DrawPicture
 ) -> None:
     check_placed(path, saved.plan.problem)
     suffix = suffix_of(path)
-    content = paint(saved, suffix) if suffix in PICTURES else _text(saved, suffix, sample_step)
+    content = draw(saved, suffix) if suffix in PICTURES else _text(saved, suffix, sample_step)
     write_atomically(path, content)
 
 
 def picture_bytes(saved: SavedPlan, suffix: str) -> bytes:
     from cedop_planner.pictures.figure import figure_bytes, plan_figure
 
-    return figure_bytes(plan_figure(saved.plan, saved.name), suffix)
+    return figure_bytes(plan_figure(saved), suffix)
 
 
 def suffix_of(path: FilePath, known: Collection[str] = SUFFIXES) -> str:

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from cedop_planner.geometry.segments import Floats
-from cedop_planner.model.plan import Plan
 from cedop_planner.model.text import printable
 from cedop_planner.pictures import palette, wording
 from cedop_planner.pictures.polylines import path_distances, rings, view_bounds
 from cedop_planner.pictures.sensor_results import sensor_results
+from cedop_planner.planning.account import Account
 from cedop_planner.planning.saved_plan import SavedPlan
 
 _SCRIPTS = ("words.js", "map.js", "budget.js", "table.js", "main.js")
@@ -24,12 +24,14 @@ _TRACK_POINTS = 1000
 def report_text(saved: SavedPlan) -> str:
     plan = saved.plan
     colours = {name.lower(): value for name, value in vars(palette).items() if name.isupper()}
-    data = json.dumps(_data(plan) | {"colours": colours}, allow_nan=False, separators=(",", ":"))
+    data = json.dumps(
+        _data(saved.account) | {"colours": colours}, allow_nan=False, separators=(",", ":")
+    )
     variables = (f"--{name}:{value};" for name, value in colours.items() if name != "rewards")
     return Template(_resource("page.html")).substitute(
         title=escape(printable(saved.name) or "Flight plan"),
         style=f":root{{{''.join(variables)}}}\n{_resource('page.css')}",
-        totals="".join(_total(label, text) for label, text in _totals(plan).items()),
+        totals="".join(_total(label, text) for label, text in _totals(saved.account).items()),
         conditions="".join(_term(label, text) for label, text in wording.conditions(plan).items()),
         # No "<" is left for a sensor's id to close the script element with.
         data=data.replace("<", "\\u003c"),
@@ -41,11 +43,12 @@ def _resource(name: str) -> str:
     return files(__name__).joinpath(name).read_text(encoding="utf-8")
 
 
-def _totals(plan: Plan) -> dict[str, str]:
-    left = max(plan.problem.budget - plan.air_distance, 0.0)
-    state = f"over by {wording.metres(plan.air_distance - plan.problem.budget)}"
-    left_text = f"{wording.metres(round(left, 3))} at the goal"
-    return wording.totals(plan) | {"Budget left": state if plan.over_budget else left_text}
+def _totals(account: Account) -> dict[str, str]:
+    spare, end = round(account.spare, 3), "touchdown" if account.extra else "the goal"
+    left = (
+        f"{wording.metres(spare)} at {end}" if spare >= 0 else f"over by {wording.metres(-spare)}"
+    )
+    return wording.totals(account) | {"Budget left": left}
 
 
 def _total(label: str, text: str) -> str:
@@ -60,11 +63,12 @@ def _term(label: str, text: str) -> str:
     return f"<div><dt>{label}</dt><dd>{escape(printable(text))}</dd></div>"
 
 
-def _data(plan: Plan) -> dict[str, Any]:
+def _data(account: Account) -> dict[str, Any]:
+    plan = account.plan
     problem, path = plan.problem, plan.path
     along = path_distances(path, path.length / _TRACK_POINTS or np.inf)
     points = path.poses_at(along)[:, :2]
-    left = problem.budget - problem.air_distances_to(path, along)
+    left = problem.budget - account.used_by(along)
     results = sensor_results(plan)
     sensors = [
         {

@@ -25,26 +25,27 @@ from cedop_planner.formats.gis.globe import checked_origin
 from cedop_planner.mission import settings as mission
 from cedop_planner.model.check import check_flyable
 from cedop_planner.model.errors import CedopError, InputError
+from cedop_planner.planning.schema import Setting
 from cedop_planner.ros.bridge.messages import battery_message, odometry_message, wind_message
 from cedop_planner.ros.common.conversions import plan_from_message
 from cedop_planner.ros.common.diagnostics import Diagnostics
-from cedop_planner.ros.common.parameters import Parameters, Spec
+from cedop_planner.ros.common.parameters import Parameters
 from cedop_planner.ros.common.qos import LATCHED
 from cedop_planner.ros.common.spin import header, spin, steady_timer
 
 _TELEMETRY_PERIOD = 0.05
 
 _SPECS = {
-    "address": Spec(DEFAULT_ADDRESS, "HOST:PORT to listen on over UDP, or a MAVSDK URL."),
-    "mode": Spec("mission", "mission uploads waypoints; offboard streams setpoints."),
-    "at_end": Spec("land", "What ends an offboard flight: land at the goal, or return."),
-    "auto_start": Spec(False, "Arm and fly the first plan without a call to start."),
-    "airframe": Spec("fixed_wing", "fixed_wing or multicopter."),
-    "frame_id": Spec("map", "The planner's frame."),
-    "child_frame_id": Spec("base_link", "The aircraft's frame."),
-    "origin": Spec([], "[latitude, longitude] of (0, 0). Empty takes the planner's, else home."),
+    "address": Setting(DEFAULT_ADDRESS, "HOST:PORT to listen on over UDP, or a MAVSDK URL."),
+    "mode": Setting("mission", "mission uploads waypoints; offboard streams setpoints."),
+    "at_end": Setting("land", "What ends an offboard flight: land at the goal, or return."),
+    "auto_start": Setting(False, "Arm and fly the first plan without a call to start."),
+    "airframe": Setting("fixed_wing", "fixed_wing or multicopter."),
+    "frame_id": Setting("map", "The planner's frame."),
+    "child_frame_id": Setting("base_link", "The aircraft's frame."),
+    "origin": Setting([], "[latitude, longitude] of (0, 0). Empty takes the planner's, else home."),
     **{
-        name: Spec(default, mission.PARAMETERS[name], mission.RANGES[name])
+        name: Setting(default, mission.PARAMETERS[name], mission.RANGES[name])
         for name, default in mission.MissionSettings().to_parameters().items()
     },
 }

@@ -15,7 +15,7 @@ from cedop_planner.model.errors import InputError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem, Sensor
 from cedop_planner.model.wind import Wind
-from cedop_planner.ros.common.frames import OWN_FRAME, Frame
+from cedop_planner.ros.common.message_frames import OWN_FRAME, Frame
 
 
 def seconds(stamp: Time) -> float:

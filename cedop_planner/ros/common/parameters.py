@@ -3,7 +3,7 @@
 import math
 from array import array
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from rcl_interfaces.msg import (
     FloatingPointRange,
@@ -16,15 +16,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from cedop_planner.model.errors import InputError
-
-
-class Spec(NamedTuple):
-    """A parameter. Its default gives its type: bool, int, float, str, or a list of floats."""
-
-    default: Any
-    description: str
-    range: tuple[float, float] | None = None
-    read_only: bool = False
+from cedop_planner.planning.schema import Setting
 
 
 class Parameters:
@@ -37,7 +29,7 @@ class Parameters:
     def __init__(
         self,
         node: Node,
-        specs: Mapping[str, Spec],
+        specs: Mapping[str, Setting],
         on_change: Callable[[dict[str, Any]], None] = lambda values: None,
     ) -> None:
         self._specs = specs
@@ -63,10 +55,10 @@ class Parameters:
         return SetParametersResult(successful=True)
 
 
-def _declare(node: Node, name: str, spec: Spec) -> Any:
+def _declare(node: Node, name: str, spec: Setting) -> Any:
     # With static typing, rclpy would refuse 100 where 100.0 is meant.
     descriptor = ParameterDescriptor(
-        description=spec.description, dynamic_typing=True, read_only=spec.read_only
+        description=spec.help, dynamic_typing=True, read_only=spec.read_only
     )
     if spec.range and isinstance(spec.default, int):
         least, most = spec.range
@@ -85,7 +77,7 @@ def _declare(node: Node, name: str, spec: Spec) -> Any:
     return _convert(name, value, spec)
 
 
-def _convert(name: str, value: Any, spec: Spec) -> Any:
+def _convert(name: str, value: Any, spec: Setting) -> Any:
     try:
         converted = _as_type_of(spec.default, value)
     except (TypeError, ValueError, OverflowError):
@@ -119,7 +111,7 @@ def _shown(value: Any) -> str:
     return "unset" if value is None else repr(list(value) if isinstance(value, array) else value)
 
 
-def _expected(spec: Spec) -> str:
+def _expected(spec: Setting) -> str:
     kinds = {bool: "true or false", str: "text", int: "a whole number", float: "a number"}
     kind = kinds.get(type(spec.default), "a list of numbers")
     if not spec.range:

@@ -6,7 +6,7 @@ from rclpy.node import Node
 from visualization_msgs.msg import MarkerArray
 
 from cedop_planner.flight.supervisor import Supervisor
-from cedop_planner.ros.common.frames import Frames
+from cedop_planner.ros.common.message_frames import Frames
 from cedop_planner.ros.common.qos import LATCHED
 from cedop_planner.ros.common.spin import header, steady_timer
 from cedop_planner.ros.planner.markers import Drawing, MapContents

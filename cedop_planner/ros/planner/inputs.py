@@ -15,7 +15,7 @@ from cedop_planner.flight.supervisor import Supervisor
 from cedop_planner.flight.telemetry import messages as telemetry
 from cedop_planner.model.errors import InputError
 from cedop_planner.ros.common.conversions import airspace_from, seconds, sensors_from
-from cedop_planner.ros.common.frames import Frame, Frames
+from cedop_planner.ros.common.message_frames import Frame, Frames
 from cedop_planner.ros.common.qos import LOSSLESS, TELEMETRY, subscribe_to_state
 from cedop_planner.ros.common.spin import now
 

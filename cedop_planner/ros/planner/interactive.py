@@ -9,8 +9,9 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from cedop_planner.flight.supervisor import Supervisor
+from cedop_planner.geometry.frames import yaw_of
 from cedop_planner.model.errors import InputError
-from cedop_planner.ros.common.frames import Frame, Frames
+from cedop_planner.ros.common.message_frames import Frame, Frames
 from cedop_planner.ros.common.qos import LOSSLESS
 
 
@@ -38,8 +39,7 @@ class Interactive:
         self._supervisor.add_sensor(*frame.position(message.point)[:2])
 
     def _move_goal(self, message: PoseStamped, frame: Frame) -> None:
-        x, y, z, w = frame.orientation(message.pose.orientation)
-        yaw = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+        yaw = yaw_of(frame.orientation(message.pose.orientation))
         result = self._node.set_parameters_atomically(
             [
                 Parameter("goal", value=list(frame.position(message.pose.position)[:2])),

@@ -11,11 +11,12 @@ from cedop_planner.flight.request import Outcome
 from cedop_planner.flight.status import Level
 from cedop_planner.flight.supervisor import Supervisor
 from cedop_planner.model.errors import InputError
-from cedop_planner.planning import schema as parameters
+from cedop_planner.planning import schema
+from cedop_planner.planning.schema import Setting
 from cedop_planner.planning.settings import Settings
 from cedop_planner.ros.common.diagnostics import Diagnostics
-from cedop_planner.ros.common.frames import GEOGRAPHIC_FRAME, Frames
-from cedop_planner.ros.common.parameters import Parameters, Spec
+from cedop_planner.ros.common.message_frames import GEOGRAPHIC_FRAME, Frames
+from cedop_planner.ros.common.parameters import Parameters
 from cedop_planner.ros.common.spin import now, spin, steady_timer
 from cedop_planner.ros.planner.display import Display
 from cedop_planner.ros.planner.inputs import Inputs
@@ -25,10 +26,10 @@ from cedop_planner.ros.planner.outputs import Outputs
 from cedop_planner.ros.planner.servers import Answer, Servers
 
 SPECS = {
-    "frame_id": Spec("map", "The frame of the plan: metres, with x east and y north."),
-    "sample_step": Spec(5.0, "The most metres between two poses of `path`.", (0.001, 1e6)),
-    "interactive": Spec(False, "Whether RViz's clicks add sensors and move the goal."),
-    **{name: Spec(*parameter) for name, parameter in parameters.PARAMETERS.items()},
+    "frame_id": Setting("map", "The frame of the plan: metres, with x east and y north."),
+    "sample_step": Setting(5.0, "The most metres between two poses of `path`.", (0.001, 1e6)),
+    "interactive": Setting(False, "Whether RViz's clicks add sensors and move the goal."),
+    **schema.PARAMETERS,
 }
 
 _TICK_SECONDS = 0.1

@@ -14,7 +14,7 @@ from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.plan import Plan
 from cedop_planner.ros.common.conversions import plan_message
-from cedop_planner.ros.common.frames import Frames
+from cedop_planner.ros.common.message_frames import Frames
 from cedop_planner.ros.common.path_message import serialized_path
 from cedop_planner.ros.common.qos import LATCHED
 from cedop_planner.ros.common.spin import header

@@ -15,7 +15,7 @@ from rclpy.node import Node
 from cedop_planner.flight.request import Outcome, Request
 from cedop_planner.model.errors import InputError
 from cedop_planner.ros.common.conversions import sensors_from
-from cedop_planner.ros.common.frames import Frames
+from cedop_planner.ros.common.message_frames import Frames
 from cedop_planner.ros.common.path_message import path_message
 from cedop_planner.ros.common.qos import LOSSLESS
 from cedop_planner.ros.planner.jobs import Jobs, Ticket

@@ -181,7 +181,7 @@ def test_a_fault_in_the_solver_is_answered_and_not_retried_for_ever(monkeypatch)
 def test_up_to_half_the_time_limit_is_left_for_a_long_answer(answering, expected):
     rig = Rig(budget=2500)
     job = rig.planner.begin(Request(time_limit=1.0), rig.now, answering)
-    assert job.task.options.time_limit == pytest.approx(expected)
+    assert job.task.search.time_limit == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(("airframe", "warns"), [("fixed_wing", True), ("multicopter", False)])

@@ -142,8 +142,9 @@ def test_every_parameter_is_described_and_documented(ros):
     (limits,) = described[own.index("battery.reserve")].floating_point_range
     assert (limits.from_value, limits.to_value) == (0, 1)
     assert process.interrupt() == 0  # While it is still loading the solver.
-    manual = (FilePath(__file__).parents[3] / "docs" / "ros.md").read_text()
-    assert not [name for name in own if f"`{name}`" not in manual and "mission." not in name]
+    docs = FilePath(__file__).parents[3] / "docs"
+    manual = (docs / "ros.md").read_text() + (docs / "settings.md").read_text()
+    assert not [name for name in own if f"`{name}`" not in manual]
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,7 @@ from typing import Any
 from cedop_planner.formats.documents import parse_yaml
 from cedop_planner.formats.fields.read import read_point
 from cedop_planner.formats.parameters import typed
-from cedop_planner.geometry.projection import Origin
 from cedop_planner.model.errors import InputError
-from cedop_planner.model.wind import Wind
 
 
 def _checked(kind: type, allowed: Callable[[float], bool], wanted: str) -> Callable[[str], Any]:
@@ -45,26 +43,18 @@ def pair(text: str) -> list[str]:
     return [part.strip() for part in parts]
 
 
-def origin(text: str) -> Origin:
-    try:
-        return Origin(*read_point("the origin", pair(text), geographic=True))
-    except InputError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
+def origin(text: str) -> list[float]:
+    return list(read_point("the origin", pair(text), geographic=True))
 
 
-def compass_heading(text: str) -> float:
-    """Turn degrees clockwise from north into radians counter-clockwise from east."""
-    return math.remainder(math.radians(90 - finite(text)), math.tau)
-
-
-def wind(text: str) -> Wind:
+def wind(text: str) -> list[float]:
     try:
         speed, direction = pair(text)
     except argparse.ArgumentTypeError:
         raise argparse.ArgumentTypeError(
             f"{text!r} is not a speed and a direction: give M/S,FROM_DEGREES, such as 5,270"
         ) from None
-    return Wind.from_direction(non_negative(speed), finite(direction))
+    return [non_negative(speed), finite(direction)]
 
 
 def assignment(text: str) -> tuple[str, Any]:

@@ -10,6 +10,7 @@ from rclpy.node import Node
 from rclpy.time import Time
 
 from cedop_planner.flight.errors import ForeignFrameError
+from cedop_planner.geometry.frames import composed, is_rotation, rotated
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.model.errors import InputError
 
@@ -52,32 +53,21 @@ class _Geographic(Frame):
 
 class _Transformed(Frame):
     def __init__(self, transform: Transform) -> None:
-        from scipy.spatial.transform import Rotation
-
-        self._from_quaternion = Rotation.from_quat
-        self._rotation = Rotation.from_quat(super().orientation(transform.rotation))
-        self._matrix = self._rotation.as_matrix()
+        self._rotation = super().orientation(transform.rotation)
         self._shift = np.array(super().vector(transform.translation))
 
     def position(self, point: Point) -> tuple[float, float, float]:
-        # An unknown height must not spoil x and y.
-        known = math.isfinite(point.z)
-        x, y, z = (
-            self._matrix @ (point.x, point.y, point.z if known else 0) + self._shift
-        ).tolist()
-        return x, y, z if known else math.nan
+        x, y, z = (self.vector(point) + self._shift).tolist()
+        return x, y, z if math.isfinite(point.z) else math.nan
 
-    def vector(self, vector: Vector3) -> tuple[float, float, float]:
+    def vector(self, vector: Vector3 | Point) -> tuple[float, float, float]:
+        # An unknown height must not spoil x and y.
         up = vector.z if math.isfinite(vector.z) else 0.0
-        x, y, z = (self._matrix @ (vector.x, vector.y, up)).tolist()
-        return x, y, z
+        return rotated((vector.x, vector.y, up), self._rotation)
 
     def orientation(self, q: Quaternion) -> tuple[float, float, float, float]:
         given = super().orientation(q)
-        if not 1e-6 < math.hypot(*given) < math.inf:
-            return given
-        x, y, z, w = (self._rotation * self._from_quaternion(given)).as_quat().tolist()
-        return x, y, z, w
+        return composed(self._rotation, given) if is_rotation(given) else given
 
     def heading(self, heading: float) -> float:
         if not math.isfinite(heading):

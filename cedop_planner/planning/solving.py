@@ -1,0 +1,167 @@
+"""Solve a problem so that the whole flight fits its budget, with the margin left over."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import cedop_planner
+from cedop_planner.geometry.path import Path
+from cedop_planner.mission.cost import Charge, charge_mission, mission_charge
+from cedop_planner.model.errors import BudgetTooSmallError, RequiredSensorsError
+from cedop_planner.model.plan import Plan
+from cedop_planner.model.problem import Problem
+from cedop_planner.model.values import rounded_up
+from cedop_planner.planning.account import Account
+from cedop_planner.planning.settings import Settings
+from cedop_planner.solvers.progress import Progress
+
+# The share of the time limit for each solve after the first: the aircraft flies on meanwhile.
+_RETRY_SHARE = 0.1
+_MOST_FITS = 4
+# A mission that leaves more than this share of its budget unused is given a longer path.
+_WORTH_USING = 0.02
+
+_DoesNotFit = (BudgetTooSmallError, RequiredSensorsError)
+
+
+@dataclass(kw_only=True)
+class Search:
+    """The solver with its arguments, for the solves that make one plan."""
+
+    solver: str = "hybrid"
+    time_limit: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    threads: int = 1
+    on_progress: Callable[[Progress], object] | None = None
+    cancel: Callable[[], bool] | None = None
+    #: What the solves so far have taken.
+    solves: int = 0
+    seconds: float = 0.0
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Search":
+        return cls(
+            solver=settings.solver,
+            time_limit=None if settings.iterations else settings.time_limit,
+            iterations=settings.iterations or None,
+            seed=settings.seed,
+            threads=settings.threads,
+        )
+
+    def solve(self, problem: Problem, initial: Path | None) -> Plan:
+        share, self.solves = _RETRY_SHARE if self.solves else 1.0, self.solves + 1
+        plan = cedop_planner.solve(
+            problem,
+            solver=self.solver,
+            time_limit=self.time_limit and share * self.time_limit,
+            iterations=self.iterations,
+            seed=self.seed,
+            threads=self.threads,
+            initial=initial,
+            on_progress=self.on_progress,
+            cancel=self.cancel,
+        )
+        self.seconds += plan.solve_seconds
+        return replace(plan, solve_seconds=self.seconds)
+
+
+def plan_flight(
+    problem: Problem,
+    settings: Settings,
+    search: Search,
+    *,
+    held_back: float = 0.0,
+    airborne: bool = False,
+    initial: Path | None = None,
+) -> Account:
+    """Return the account of a plan of this problem, whose total is within the budget.
+
+    `held_back` metres are left unused, unless the goal or the required sensors need them.
+    Raises InfeasibleError, in terms of the whole budget.
+    """
+    vehicle, mission = settings.vehicle, settings.mission
+    if mission is None:
+        try:
+            plan = _solve_with_margin(problem, search, held_back, initial)
+        except _DoesNotFit as error:
+            raise (
+                _in_whole_budget(error, problem, Charge(0.0, 0.0)) if held_back else error
+            ) from None
+        return Account(replace(plan, problem=problem))
+
+    # The mission's cost is known only once there is a path, so it is guessed and then corrected.
+    guess = mission_charge(problem, vehicle, mission, airborne=airborne)
+    charged = charge_mission(problem, vehicle, mission, airborne=airborne)
+    tried: list[Account] = []
+    while len(tried) < _MOST_FITS:
+        try:
+            solved = _solve_with_margin(charged, search, held_back, initial)
+        except _DoesNotFit as error:
+            if tried:
+                break
+            raise _in_whole_budget(error, problem, guess) from None
+        if solved.path == initial and tried:
+            break
+        tried.append(account := _priced(solved, problem, settings, airborne))
+        unused = account.spare - held_back - mission.allowance * problem.budget
+        has_all = len(account.plan.collected) == len(problem.sensors)
+        if account.spare >= held_back and (has_all or unused < _WORTH_USING * problem.budget):
+            break
+        path_share = solved.air_distance / max(solved.air_distance + account.corners, 1e-9)
+        budget = solved.air_distance + held_back + path_share * unused - 1.0
+        charged, initial = replace(charged, budget=max(budget, 0.0)), solved.path
+    best = max(tried, key=lambda account: _merit(account, held_back))
+    if best.spare < -problem.tolerance:
+        ids = [sensor.id for sensor in problem.sensors if sensor.required]
+        needed = best.plan.air_distance
+        short = RequiredSensorsError("", ids, needed) if ids else BudgetTooSmallError("", needed)
+        raise _in_whole_budget(short, problem, Charge(0.0, best.extra))
+    return replace(best, plan=replace(best.plan, solve_seconds=search.seconds))
+
+
+def _solve_with_margin(
+    problem: Problem, search: Search, held_back: float, initial: Path | None
+) -> Plan:
+    try:
+        return search.solve(replace(problem, budget=max(problem.budget - held_back, 0.0)), initial)
+    except _DoesNotFit as error:
+        if not held_back or error.needed > problem.budget:
+            raise
+        needed = min(error.needed + problem.tolerance, problem.budget)
+    try:
+        return search.solve(replace(problem, budget=needed), initial)
+    except _DoesNotFit:
+        return search.solve(problem, initial)
+
+
+def _priced(solved: Plan, problem: Problem, settings: Settings, airborne: bool) -> Account:
+    """The wider margin is given back, unless the sensors that are only grazed cannot be kept."""
+    for margin in dict.fromkeys((problem.tracking_margin, solved.problem.tracking_margin)):
+        plan = replace(solved, problem=replace(problem, tracking_margin=margin))
+        account = Account.of(plan, settings.vehicle, settings.mission, airborne=airborne)
+        if account.spare >= 0 and not (account.route and account.route.faults.missed):
+            break
+    return account
+
+
+def _merit(account: Account, held_back: float) -> tuple[float, bool, float]:
+    is_sound = not (account.route and any(account.route.faults))
+    return min(account.spare - held_back, 0.0), is_sound, account.plan.reward
+
+
+def _in_whole_budget(
+    error: BudgetTooSmallError | RequiredSensorsError, problem: Problem, charge: Charge
+) -> Exception:
+    """The solver speaks of the part of the budget that it was given; the user, of all of it."""
+    if math.isinf(error.needed):
+        return error
+    needed = charge.whole_for(error.needed)
+    budget = f"a budget of {problem.budget:.6g} m"
+    if charge.metres:
+        budget += f", of which climb and landing take {charge.metres:.0f} m,"
+    cure = f"{rounded_up(needed)} m would do"
+    if isinstance(error, BudgetTooSmallError):
+        return BudgetTooSmallError(f"{budget} does not reach the goal: {cure}", needed)
+    message = f"no way over the required sensors {', '.join(error.ids)} was found in {budget}"
+    return RequiredSensorsError(f"{message.rstrip(',')}: {cure}", error.ids, needed)
