@@ -6,10 +6,14 @@
   <maintainer email="maintainers@example.org">The cedop_planner authors</maintainer>
   <license>Apache-2.0</license>
 
+  <!-- For cedop_msgs, which setup.py builds if colcon has not. -->
+  <buildtool_depend>ament_cmake</buildtool_depend>
+  <buildtool_depend>rosidl_default_generators</buildtool_depend>
+  <exec_depend>rosidl_default_runtime</exec_depend>
+
   <exec_depend>action_msgs</exec_depend>
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>
-  <exec_depend>cedop_msgs</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>launch</exec_depend>
@@ -39,6 +43,9 @@
   <exec_depend>python3-yaml</exec_depend>
 
   <test_depend>python3-pytest</test_depend>
+
+  <!-- colcon builds cedop_msgs first if it sees it. rosdep, which does not see it, skips a group. -->
+  <group_depend>cedop_interface_packages</group_depend>
 
   <export>
     <build_type>ament_python</build_type>

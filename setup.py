@@ -1,5 +1,7 @@
+import runpy
 import sys
 from glob import glob
+from pathlib import Path
 
 from setuptools import find_packages, setup
 
@@ -59,3 +61,8 @@ setup(
         ],
     },
 )
+
+# Only colcon's builds name these commands.
+if {"install_data", "symlink_data"} & set(sys.argv):
+    script = Path(__file__).resolve().parent / "scripts" / "build_messages.py"
+    runpy.run_path(str(script), run_name="__main__")

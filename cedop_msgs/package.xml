@@ -16,6 +16,7 @@
 
   <exec_depend>rosidl_default_runtime</exec_depend>
 
+  <member_of_group>cedop_interface_packages</member_of_group>
   <member_of_group>rosidl_interface_packages</member_of_group>
 
   <export>

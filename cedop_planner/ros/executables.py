@@ -8,9 +8,8 @@ _NO_ROS = (
     "ROS 2 is not available (there is no module {module!r}): source a ROS 2 installation, "
     "or put ./run before the command"
 )
-_NO_MESSAGES = """cedop_msgs has not been built, or its workspace is not sourced.
-colcon does not look for it inside cedop_planner, so name both. In your workspace, run:
-  colcon build --base-paths src src/cedop_planner/cedop_msgs
+_NO_MESSAGES = """cedop_msgs has not been built, or its workspace is not sourced. In it, run:
+  colcon build
   source install/setup.bash"""
 _NO_LIBRARY = "there is no module {module!r}: install the dependencies as docs/install.md says"
 

@@ -103,7 +103,7 @@ def test_without_cedop_msgs_the_error_gives_the_colcon_command():
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=90)
     assert done.returncode == 1
-    assert "colcon build --base-paths" in done.stderr and "Traceback" not in done.stderr
+    assert "colcon build" in done.stderr and "Traceback" not in done.stderr
 
 
 @pytest.mark.needs_launch
