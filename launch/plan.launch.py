@@ -4,9 +4,10 @@ from pathlib import Path
 
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
-from launch.logging import launch_config
+from launch.logging import get_logger, launch_config
 from launch_ros.actions import Node
 
+from cedop_planner.ros.common.unknown_names import argument_warnings
 from cedop_planner.ros.launching.bringup import ARGUMENTS, bring_up
 from cedop_planner.ros.launching.rviz import write_configuration
 
@@ -20,6 +21,8 @@ def generate_launch_description():
 
 
 def _nodes(context):
+    for warning in argument_warnings(__file__, context.argv, ARGUMENTS):
+        get_logger("cedop_planner").warning(warning)
     bringup = bring_up(context.launch_configurations)
     common = {"namespace": context.launch_configurations["namespace"], "output": "screen"}
     nodes = [

@@ -30,6 +30,11 @@ class Readings:
         return self._situation.in_force.account if self._situation.in_force else None
 
     @property
+    def along(self) -> float:
+        """The metres of the current plan that are behind the aircraft."""
+        return self._situation.along
+
+    @property
     def sensors(self) -> tuple[Sensor, ...]:
         return self._situation.field.sensors if self._situation.field else ()
 

@@ -10,21 +10,11 @@ from cedop_planner.formats.fields.read import Field, read_field, read_point
 from cedop_planner.formats.zones.read import read_airspace
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.model.errors import InputError
-from cedop_planner.planning.schema import Setting
 from cedop_planner.ros.common.conversions import airspace_message, sensor_messages
+from cedop_planner.ros.common.node_settings import FIELD
 from cedop_planner.ros.common.parameters import Parameters
 from cedop_planner.ros.common.qos import LATCHED
 from cedop_planner.ros.common.spin import header, spin
-
-SPECS = {
-    "field": Setting("", "A sensor file, or `demo`."),
-    "keep_out": Setting("", "A file of keep-out zones and fences, in the field's coordinates."),
-    "origin": Setting([], "[latitude, longitude] of (0, 0). Unset: a geographic field's middle."),
-    "radius": Setting(
-        0.0, "Metres, for sensors that have none. 0 leaves it to the planner.", (0, 1e8)
-    ),
-    "frame_id": Setting("map", "The frame of the messages."),
-}
 
 # In a message, a radius of 0 asks for the planner's default. This one means flying over.
 _OVERHEAD = 1e-9
@@ -40,7 +30,7 @@ class FieldNode(Node):
         self._origin: Origin | None = None
         self._given: Origin | None = None
         self._had_zones = False
-        self._publish(Parameters(self, SPECS, self._publish).values)
+        self._publish(Parameters(self, FIELD, self._publish).values)
 
     def _publish(self, values: dict[str, Any]) -> None:
         if not values["field"] and not values["keep_out"]:

@@ -17,28 +17,14 @@ from std_srvs.srv import Trigger
 from cedop_planner.model import values, vehicle
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.wind import Wind
-from cedop_planner.planning import schema
-from cedop_planner.planning.schema import Setting
 from cedop_planner.ros.common.conversions import plan_from_message, point, quaternion
+from cedop_planner.ros.common.node_settings import SIMULATOR
 from cedop_planner.ros.common.parameters import Parameters
 from cedop_planner.ros.common.qos import LATCHED
 from cedop_planner.ros.common.spin import header, spin, steady_timer
 from cedop_planner.ros.common.transform import AircraftTransform
-from cedop_planner.ros.launching.bringup import SIMULATED
 from cedop_planner.sim.model import Dynamics, FlightModel
 from cedop_planner.sim.simulator import Simulator
-
-SPECS = {
-    "frame_id": Setting("map", "The frame of the odometry."),
-    "sim.speed": Setting(1.0, "Simulated seconds in a real one. Needs use_sim_time.", (0.0, 100.0)),
-    "sim.auto_start": Setting(True, "Whether to fly the first plan at once, or wait for `start`."),
-    "sim.charge": Setting(
-        1.0, "The charge at first. Setting it later sets the battery.", (0.0, 1.0)
-    ),
-    "sim.battery_drop": Setting([], "[seconds of flight, fraction]: lose this much charge then."),
-    "sim.wind": Setting([], "[m/s, from degrees]: the true wind, published too. Unset: `wind`."),
-    **{name: schema.PARAMETERS[name]._replace(read_only=True) for name in SIMULATED},
-}
 
 _PERIOD = 0.02
 # When the machine stalls, simulated time stalls with it.
@@ -52,7 +38,7 @@ class SimulatorNode(Node):
     def __init__(self) -> None:
         super().__init__("cedop_simulator")
         self._keeps_time = self.get_parameter("use_sim_time").value
-        self._values = Parameters(self, SPECS, self._reconfigure)
+        self._values = Parameters(self, SIMULATOR, self._reconfigure)
         self._vehicle = vehicle.Vehicle.from_parameters(self._values.values)
         start = values.position("start", self._values["start"] or (0, 0))
         self._model = FlightModel(

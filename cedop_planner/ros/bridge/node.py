@@ -35,7 +35,7 @@ from cedop_planner.ros.common.spin import header, spin, steady_timer
 
 _TELEMETRY_PERIOD = 0.05
 
-_SPECS = {
+SPECS = {
     "address": Setting(DEFAULT_ADDRESS, "HOST:PORT to listen on over UDP, or a MAVSDK URL."),
     "mode": Setting("mission", "mission uploads waypoints; offboard streams setpoints."),
     "at_end": Setting("land", "What ends an offboard flight: land at the goal, or return."),
@@ -55,7 +55,7 @@ class BridgeNode(Node):
     def __init__(self) -> None:
         super().__init__("px4_bridge")
         # The planner charges its budget by the same settings, so one side alone must not change.
-        fixed = {name: spec._replace(read_only=True) for name, spec in _SPECS.items()}
+        fixed = {name: spec._replace(read_only=True) for name, spec in SPECS.items()}
         values = self._values = Parameters(self, fixed).values
         settings = BridgeSettings(
             **{name: values[name] for name in ("airframe", "mode", "at_end", "auto_start")},

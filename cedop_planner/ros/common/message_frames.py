@@ -1,7 +1,7 @@
 """Bringing positions, directions and orientations into the planner's frame."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from cedop_planner.flight.errors import ForeignFrameError
 from cedop_planner.geometry.frames import composed, is_rotation, rotated
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.model.errors import InputError
+from cedop_planner.ros.common.places import look_like_degrees
 
 #: The frame in which x is longitude and y is latitude, in degrees.
 GEOGRAPHIC_FRAME = "wgs84"
@@ -93,6 +94,14 @@ class Frames:
         self._buffer, self._failure = tf2_ros.Buffer(), tf2_ros.TransformException
         self._listener = tf2_ros.TransformListener(self._buffer, node)
 
+    def check_metres(self, frame: Frame, points: Iterable[Sequence[float]], what: str) -> None:
+        """Raise InputError if points that came in the planner's frame were meant as degrees."""
+        if frame is OWN_FRAME and look_like_degrees(points, self.origin):
+            raise InputError(
+                f"the coordinates of {what} look like degrees, but {self.name!r} is in metres: set "
+                f"frame_id to {GEOGRAPHIC_FRAME!r}, with the longitude as x and the latitude as y"
+            )
+
     def find(self, frame_id: str, what: str) -> Frame:
         """Raise ForeignFrameError, which names `what` and both frames, if there is no way."""
         source, target = frame_id.lstrip("/"), self.name.lstrip("/")
@@ -103,10 +112,14 @@ class Frames:
                 return _Geographic(self.origin)
             cure = "there is no origin: set the parameter `origin` to [latitude, longitude]"
         elif self._buffer is None:
-            cure = f"tf2 is not installed: send it in {target!r}, or set the parameter `frame_id`"
+            cure = f"tf2 is not installed: send it in {target!r}, or set frame_id:={source}"
         else:
             try:
                 return _Transformed(self._buffer.lookup_transform(target, source, Time()).transform)
             except self._failure:
-                cure = f"tf2 has no transform between them: publish one, or send it in {target!r}"
+                cure = (
+                    f"tf2 has no transform between them: publish one, or set frame_id:={source}. "
+                    "If they are the same frame: ros2 run tf2_ros static_transform_publisher "
+                    f"--frame-id {target} --child-frame-id {source}"
+                )
         raise ForeignFrameError(f"{what} is in the frame {source!r}, not {target!r}, and {cure}")

@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from rcl_interfaces.msg import (
@@ -24,6 +24,7 @@ class Parameters:
 
     `on_change` gets all the values that a change would lead to, and refuses it by raising
     InputError. It is not called for the first values. A bad first value raises InputError.
+    Of each pair of lists in `alternatives`, setting one empties the other.
     """
 
     def __init__(
@@ -31,7 +32,10 @@ class Parameters:
         node: Node,
         specs: Mapping[str, Setting],
         on_change: Callable[[dict[str, Any]], None] = lambda values: None,
+        alternatives: Iterable[tuple[str, str]] = (),
     ) -> None:
+        self._node = node
+        self._other = {a: b for pair in alternatives for a, b in (pair, pair[::-1])}
         self._specs = specs
         self._on_change = on_change
         self.values = {name: _declare(node, name, spec) for name, spec in specs.items()}
@@ -40,13 +44,21 @@ class Parameters:
     def __getitem__(self, name: str) -> Any:
         return self.values[name]
 
+    def show_emptied(self) -> None:
+        """Let ROS see what `alternatives` has emptied. That cannot be done during a change."""
+        for name in self._other:
+            if not self.values[name] and self._node.get_parameter(name).value:
+                _empty(self._node, name)
+
     def _change(self, parameters: list[Parameter]) -> SetParametersResult:
         try:
             changes = {
-                parameter.name: _convert(parameter.name, parameter.value, spec)
+                parameter.name: convert(parameter.name, parameter.value, spec)
                 for parameter in parameters
                 if (spec := self._specs.get(parameter.name))
             }
+            ousted = [self._other[name] for name in self._other if changes.get(name)]
+            changes = {name: [] for name in ousted} | changes
             if changes:
                 self._on_change(self.values | changes)
         except InputError as error:
@@ -71,13 +83,19 @@ def _declare(node: Node, name: str, spec: Setting) -> Any:
     except InvalidParameterValueException:
         raise InputError(f"{name} is out of range: give {_expected(spec)}") from None
     if isinstance(spec.default, list | tuple) and not value:
-        if not spec.read_only:  # rclpy takes an empty list for bytes.
-            node.set_parameters([Parameter(name, Parameter.Type.DOUBLE_ARRAY, [])])
+        if not spec.read_only:
+            _empty(node, name)
         return []
-    return _convert(name, value, spec)
+    return convert(name, value, spec)
 
 
-def _convert(name: str, value: Any, spec: Setting) -> Any:
+def _empty(node: Node, name: str) -> None:
+    # Left to itself, rclpy takes an empty list for bytes.
+    node.set_parameters([Parameter(name, Parameter.Type.DOUBLE_ARRAY, [])])
+
+
+def convert(name: str, value: Any, spec: Setting) -> Any:
+    """Return a value, or the text of a number or list, in the setting's type. InputError."""
     try:
         converted = _as_type_of(spec.default, value)
     except (TypeError, ValueError, OverflowError):

@@ -14,6 +14,7 @@ from rclpy.timer import Timer
 from std_msgs.msg import Header
 
 from cedop_planner.model.errors import CedopError
+from cedop_planner.ros.common.unknown_names import parameter_warnings
 
 _SIGNAL_POLL_SECONDS = 0.1
 _BAD_INPUT = 2
@@ -39,6 +40,9 @@ def spin(make_node: Callable[[], Node]) -> None:
         print(f"error: {error}", file=sys.stderr)
         rclpy.shutdown()
         sys.exit(_BAD_INPUT)
+    # rclpy has no public list of what a node was given.
+    for warning in parameter_warnings(node._parameter_overrides, node.get_parameters_by_prefix("")):
+        node.get_logger().warning(warning)
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     steady_timer(node, _SIGNAL_POLL_SECONDS, lambda: None)

@@ -4,22 +4,20 @@ from geometry_msgs.msg import TransformStamped, Vector3
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
-from cedop_planner.ros.common.parameters import Parameters, Spec
+from cedop_planner.ros.common.node_settings import TRANSFORM
+from cedop_planner.ros.common.parameters import Parameters
 
 try:
     from tf2_msgs.msg import TFMessage
 except ImportError:  # It has no wheel.
     TFMessage = None
 
-# Off by default: a frame has one parent, and a robot's own stack may give base_link another.
-SPECS = {"publish_tf": Spec(False, "Whether to publish the odometry's pose on /tf.")}
-
 
 class AircraftTransform:
     """Declares `publish_tf`, and while that is true, repeats each odometry as a transform."""
 
     def __init__(self, node: Node) -> None:
-        self._node, self._values = node, Parameters(node, SPECS)
+        self._node, self._values = node, Parameters(node, TRANSFORM)
         self._publisher = node.create_publisher(TFMessage, "/tf", 100) if TFMessage else None
 
     def publish(self, odometry: Odometry) -> None:

@@ -10,35 +10,31 @@ from cedop_planner.formats.fields.read import Field, read_field, read_point
 from cedop_planner.formats.parameters import read_parameters
 from cedop_planner.formats.zones.read import read_airspace
 from cedop_planner.geometry.projection import Origin
-from cedop_planner.model import values, vehicle
 from cedop_planner.model.errors import InputError
+from cedop_planner.planning import schema
+from cedop_planner.ros.common.node_settings import FIELD, IN_DEGREES, PLANNER, SIMULATED, SIMULATION
+from cedop_planner.ros.common.parameters import convert
+from cedop_planner.ros.common.places import in_metres
 
-#: Each launch argument's default and description.
+_SETTINGS = {**PLANNER, **SIMULATION}
+
+#: Each launch argument's default and description. An empty one leaves the matter to the file.
 ARGUMENTS = {
     "params_file": ("fixed_wing", "A parameter file, or the name of one in config/."),
     "namespace": ("", "The namespace of all the nodes."),
     "use_sim_time": ("false", "Follow /clock."),
     "field": ("", "A sensor file, or demo. Without one, the planner waits for the sensors topic."),
-    "keep_out": ("", "A file of keep-out zones and fences, in the field's coordinates."),
+    "keep_out": ("", FIELD["keep_out"].help),
+    "rviz": ("false", "Open RViz."),
+    "sim": ("false", "Fly the plan in the simulator."),
+    "sim_speed": ("", "As sim.speed."),
+    "mission": ("false", "true sets mission.enabled."),
+    "publish_tf": ("", "Publish the aircraft's transform on /tf. On, unless the file says not."),
+    **{name: ("", setting.help) for name, setting in _SETTINGS.items()},
     "start": ("", "X,Y in metres, or LAT,LON for a geographic field."),
     "goal": ("", "As start, which is its default."),
     "origin": ("", "LAT,LON of (0, 0). A geographic field's default is its start, or its middle."),
-    "budget": ("", "The most metres to fly through the air."),
-    "turn_radius": ("", "The tightest turn, in metres."),
-    "radius": ("", "The range in metres of sensors that have none."),
-    "wind": ("", "SPEED,FROM in m/s and degrees clockwise from north."),
-    "rviz": ("false", "Open RViz."),
-    "interactive": (
-        "false",
-        "Let RViz's Publish Point add a sensor, and 2D Goal Pose move the goal.",
-    ),
-    "sim": ("false", "Fly the plan in the simulator."),
-    "sim_speed": ("", "Simulated seconds in a real one."),
-    "mission": ("false", "Leave room in the budget for an autopilot's climb and landing."),
 }
-
-#: The planner's parameters that describe the simulated aircraft too.
-SIMULATED = (*vehicle.PARAMETERS.values(), "start", "wind")
 
 _ENDS = ("start", "goal")
 
@@ -72,16 +68,19 @@ def bring_up(given: Mapping[str, str]) -> Bringup:
     arguments = {name: given.get(name, default) for name, (default, _) in ARGUMENTS.items()}
     params_file = _parameter_file(arguments["params_file"] or ARGUMENTS["params_file"][0])
     from_file = read_parameters(params_file, namespace=arguments["namespace"])
-    overrides = _overrides(arguments)
+    overrides = _overrides(arguments, from_file)
     field = _field(arguments, from_file | overrides)
     overrides |= _placed(arguments, from_file | overrides, field)
     merged = from_file | overrides
 
     nodes = []
     frame = {"frame_id": str(merged.get("frame_id", "map"))}
-    if _flag(arguments, "sim"):
+    if _flag("sim", arguments["sim"]):
         # The file may address the planner alone, but the simulator flies the same aircraft.
         simulated = frame | {name: merged[name] for name in SIMULATED if name in merged}
+        if merged.get("start_geo"):
+            simulated["start"] = in_metres({n: merged[n] for n in ("origin", "start_geo")})["start"]
+        simulated["publish_tf"] = publishes_tf(arguments, from_file)
         simulated |= {name: value for name, value in merged.items() if name.startswith("sim.")}
         if merged.get("sim.speed", 1) != 1:
             overrides["use_sim_time"] = True
@@ -99,31 +98,48 @@ def bring_up(given: Mapping[str, str]) -> Bringup:
         node.parameters.append({"use_sim_time": use_sim_time})
     positions = [(sensor.x, sensor.y) for sensor in field.sensors] if field else []
     positions += [end for end in (field.start, field.goal) if end] if field else []
-    return Bringup(nodes, frame["frame_id"], use_sim_time, _flag(arguments, "rviz"), positions)
+    return Bringup(
+        nodes, frame["frame_id"], use_sim_time, _flag("rviz", arguments["rviz"]), positions
+    )
 
 
-def _overrides(arguments: Mapping[str, str]) -> dict[str, Any]:
-    overrides: dict[str, Any] = {}
-    for name in ("budget", "turn_radius", "radius", "sim_speed"):
-        if arguments[name]:
-            overrides[name.replace("sim_", "sim.")] = values.non_negative(name, arguments[name])
+def publishes_tf(arguments: Mapping[str, str], from_file: Mapping[str, Any]) -> bool:
+    text = arguments.get("publish_tf")
+    return _flag("publish_tf", text) if text else bool(from_file.get("publish_tf", True))
+
+
+def _overrides(arguments: Mapping[str, str], from_file: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the parameters that the arguments set, but for the ends, which the field decides."""
+    texts = {name: arguments[name] for name in _SETTINGS if name not in _ENDS}
+    texts["sim.speed"] = texts["sim.speed"] or arguments["sim_speed"]
+    overrides = {name: _value(name, text) for name, text in texts.items() if text}
+    # Where two parameters say one thing, the file's must give way to the argument.
     if overrides.get("turn_radius") == 0:
-        overrides["bank_limit_deg"] = 0.0
-    if arguments["origin"]:
-        overrides["origin"] = list(read_point("origin", _pair(arguments["origin"]), True))
-    if arguments["wind"]:
-        if len(parts := _pair(arguments["wind"])) != 2:
-            raise InputError(f"wind is {arguments['wind']}: give SPEED,FROM_DEGREES")
-        overrides["wind"] = [values.finite("a part of the wind", part) for part in parts]
-    flags = {
-        "use_sim_time": "use_sim_time",
-        "interactive": "interactive",
-        "mission": "mission.enabled",
-    }
-    overrides |= {parameter: True for name, parameter in flags.items() if _flag(arguments, name)}
+        overrides.setdefault("bank_limit_deg", 0.0)
+    if overrides.get("bank_limit_deg"):
+        overrides.setdefault("turn_radius", 0.0)
+    for pair in IN_DEGREES.items():
+        for name, other in (pair, pair[::-1]):
+            if arguments[name] and from_file.get(other):
+                overrides.setdefault(other, "")  # ROS cannot pass an empty list.
+    for name, parameter in (("use_sim_time", "use_sim_time"), ("mission", "mission.enabled")):
+        if _flag(name, arguments[name]):
+            overrides[parameter] = True
     if arguments["keep_out"]:
-        overrides["wait_for_airspace"] = True
+        overrides.setdefault("wait_for_airspace", True)
     return overrides
+
+
+def _value(name: str, text: str) -> Any:
+    setting = _SETTINGS[name]
+    if setting.unit == "lat, lon":
+        return list(read_point(name, _pair(text), True))
+    if isinstance(setting.default, bool):
+        return _flag(name, text)
+    value = convert(name, _absolute(text) if name == "state_file" else text, setting)
+    if name in schema.PARAMETERS:
+        schema.checked(name, value)
+    return "" if value == [] else value
 
 
 def _field(arguments: Mapping[str, str], known: Mapping[str, Any]) -> Field | None:
@@ -139,7 +155,8 @@ def _placed(
     """Return the ends in metres, the origin, and whatever else the field adds to what is known."""
     placed: dict[str, Any] = {}
     for name in _ENDS:
-        if field and (end := getattr(field, name)) and (arguments[name] or not known.get(name)):
+        is_set = known.get(name) or known.get(IN_DEGREES[name])
+        if field and (end := getattr(field, name)) and (arguments[name] or not is_set):
             placed[name] = [float(part) for part in end]
         elif arguments[name]:
             placed[name] = list(read_point(name, _pair(arguments[name]), False))
@@ -155,7 +172,8 @@ def _placed(
 
 
 def _origin(known: Mapping[str, Any]) -> Origin | None:
-    return Origin(*read_point("origin", known["origin"], True)) if known.get("origin") else None
+    name = "origin" if known.get("origin") else "start_geo"
+    return Origin(*read_point(name, known[name], True)) if known.get(name) else None
 
 
 def _parameter_file(name: str) -> str:
@@ -173,7 +191,7 @@ def _pair(text: str) -> list[str]:
     return [part.strip() for part in text.strip("[] ").split(",")]
 
 
-def _flag(arguments: Mapping[str, str], name: str) -> bool:
-    if (text := arguments[name].lower()) not in ("true", "false", "1", "0"):
-        raise InputError(f"{name} is {arguments[name]!r}: give true or false")
-    return text in ("true", "1")
+def _flag(name: str, text: str) -> bool:
+    if text.lower() not in ("true", "false", "1", "0"):
+        raise InputError(f"{name} is {text!r}: give true or false")
+    return text.lower() in ("true", "1")

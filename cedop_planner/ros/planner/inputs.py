@@ -15,8 +15,9 @@ from cedop_planner.flight.supervisor import Supervisor
 from cedop_planner.flight.telemetry import messages as telemetry
 from cedop_planner.model.errors import InputError
 from cedop_planner.ros.common.conversions import airspace_from, seconds, sensors_from
+from cedop_planner.ros.common.inbox import subscribe_to_events, subscribe_to_state
 from cedop_planner.ros.common.message_frames import Frame, Frames
-from cedop_planner.ros.common.qos import LOSSLESS, TELEMETRY, subscribe_to_state
+from cedop_planner.ros.common.qos import TELEMETRY
 from cedop_planner.ros.common.spin import now
 
 
@@ -46,8 +47,7 @@ class Inputs:
         )
         node.create_subscription(Odometry, "odom", lambda m: self._receive("odom", m), TELEMETRY)
         node.create_subscription(BatteryState, "battery_state", self._battery, TELEMETRY)
-        for qos in (LOSSLESS, TELEMETRY):
-            node.create_subscription(String, "confirm", lambda m: supervisor.confirm(m.data), qos)
+        subscribe_to_events(node, String, "confirm", lambda m: supervisor.confirm(m.data))
 
     def retry(self) -> None:
         """Try again with sensors and zones that came before their transform did."""
@@ -74,9 +74,14 @@ class Inputs:
                 self._untransformed.add(topic)
 
     def _sensors(self, message: SensorArray, frame: Frame) -> None:
+        places = ((sensor.position.x, sensor.position.y) for sensor in message.sensors)
+        self._frames.check_metres(frame, places, "the sensors")
         self._supervisor.set_sensors(sensors_from(message.sensors, frame))
 
     def _airspace(self, message: Airspace, frame: Frame) -> None:
+        for zone in message.zones:
+            corners = ((corner.x, corner.y) for corner in zone.outline.points or [zone.center])
+            self._frames.check_metres(frame, corners, f"the zone {zone.name!r}")
         self._supervisor.set_airspace(airspace_from(message, frame))
 
     def _wind(self, message: TwistWithCovarianceStamped, frame: Frame) -> None:

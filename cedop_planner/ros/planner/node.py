@@ -11,12 +11,12 @@ from cedop_planner.flight.request import Outcome
 from cedop_planner.flight.status import Level
 from cedop_planner.flight.supervisor import Supervisor
 from cedop_planner.model.errors import InputError
-from cedop_planner.planning import schema
-from cedop_planner.planning.schema import Setting
 from cedop_planner.planning.settings import Settings
 from cedop_planner.ros.common.diagnostics import Diagnostics
 from cedop_planner.ros.common.message_frames import GEOGRAPHIC_FRAME, Frames
+from cedop_planner.ros.common.node_settings import IN_DEGREES, PLANNER
 from cedop_planner.ros.common.parameters import Parameters
+from cedop_planner.ros.common.places import in_metres
 from cedop_planner.ros.common.spin import now, spin, steady_timer
 from cedop_planner.ros.planner.display import Display
 from cedop_planner.ros.planner.inputs import Inputs
@@ -24,13 +24,6 @@ from cedop_planner.ros.planner.interactive import Interactive
 from cedop_planner.ros.planner.jobs import Jobs
 from cedop_planner.ros.planner.outputs import Outputs
 from cedop_planner.ros.planner.servers import Answer, Servers
-
-SPECS = {
-    "frame_id": Setting("map", "The frame of the plan: metres, with x east and y north."),
-    "sample_step": Setting(5.0, "The most metres between two poses of `path`.", (0.001, 1e6)),
-    "interactive": Setting(False, "Whether RViz's clicks add sensors and move the goal."),
-    **schema.PARAMETERS,
-}
 
 _TICK_SECONDS = 0.1
 # Discovery of a publisher can take 3 s.
@@ -40,7 +33,7 @@ _HINT_SECONDS = 4.0
 class PlannerNode(Node):
     def __init__(self) -> None:
         super().__init__("cedop_planner")
-        self._values = Parameters(self, SPECS, self._reconfigure)
+        self._values = Parameters(self, PLANNER, self._reconfigure, IN_DEGREES.items())
         settings = _checked(self._values.values)
         self._frames = frames = Frames(self, self._values["frame_id"], settings.origin)
         self._supervisor = supervisor = Supervisor(settings, frame=frames.name, log=self._log)
@@ -66,6 +59,7 @@ class PlannerNode(Node):
             os._exit(0)  # Ending the interpreter under a thread that is compiling would crash it.
 
     def _tick(self) -> None:
+        self._values.show_emptied()
         self._inputs.retry()
         self._jobs.poll()
         self._outputs.publish_collected()
@@ -142,7 +136,7 @@ class PlannerNode(Node):
 def _checked(values: dict[str, Any]) -> Settings:
     if values["frame_id"].strip("/ ") in ("", GEOGRAPHIC_FRAME):
         raise InputError(f"frame_id is {values['frame_id']!r}: name a frame in metres, such as map")
-    return Settings.from_parameters(values)
+    return Settings.from_parameters(in_metres(values))
 
 
 def main() -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from cedop_msgs.msg import CollectedSensors, FlightPlan
 from nav_msgs.msg import Path
 from rclpy.node import Node
-from sensor_msgs.msg import NavSatFix
+from sensor_msgs.msg import NavSatFix, NavSatStatus
 
 from cedop_planner.flight.supervisor import Supervisor
 from cedop_planner.geometry.projection import Origin
@@ -15,7 +15,7 @@ from cedop_planner.model.errors import InputError
 from cedop_planner.model.plan import Plan
 from cedop_planner.ros.common.conversions import plan_message
 from cedop_planner.ros.common.message_frames import Frames
-from cedop_planner.ros.common.path_message import serialized_path
+from cedop_planner.ros.common.path_message import serialized_path, timed_samples
 from cedop_planner.ros.common.qos import LATCHED
 from cedop_planner.ros.common.spin import header
 
@@ -51,20 +51,25 @@ class Outputs:
         poses = current.plan.length / self.sample_step if current else 0.0
         return _SECONDS_PER_POSE * max(poses - _FREE_POSES, 0.0)
 
-    def convert(self, plan: Plan, altitude: float, set_aside: float, reason: str) -> Converted:
+    def convert(
+        self, plan: Plan, altitude: float, set_aside: float, reason: str, along: float = 0.0
+    ) -> Converted:
+        """The aircraft is now `along` metres into the plan."""
         stamped = header(self._node, self._frames.name)
         try:
-            samples, fault = plan.sample(self.sample_step), ""
+            samples, fault = timed_samples(plan, self.sample_step, along), ""
         except InputError as error:
             # The aircraft needs its path all the same.
-            samples, fault = plan.sample(plan.length / _FALLBACK_SAMPLES), str(error)
+            samples, fault = timed_samples(plan, plan.length / _FALLBACK_SAMPLES, along), str(error)
         return Converted(plan_message(plan, stamped, altitude, set_aside, reason), samples, fault)
 
     def publish_plan(self, *, path_only: bool = False) -> Converted | None:
         """Publish the supervisor's current plan, if it has one."""
         if (current := self._supervisor.current) is None:
             return None
-        converted = self.convert(current.plan, current.altitude, current.reserved, current.reason)
+        converted = self.convert(
+            current.plan, current.altitude, current.reserved, current.reason, self._supervisor.along
+        )
         message, samples, self.fault = converted
         self._path.publish(serialized_path(samples, message.altitude, message.header))
         if not path_only:
@@ -84,4 +89,5 @@ class Outputs:
     def publish_origin(self, origin: Origin) -> None:
         fix = NavSatFix(header=header(self._node, self._frames.name), altitude=math.nan)
         fix.latitude, fix.longitude = float(origin.latitude), float(origin.longitude)
+        fix.status = NavSatStatus(status=NavSatStatus.STATUS_FIX, service=NavSatStatus.SERVICE_GPS)
         self._origin.publish(fix)

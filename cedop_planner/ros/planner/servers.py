@@ -1,4 +1,4 @@
-"""The `replan` service and the `plan_mission` action, whose requests and results are alike."""
+"""The `replan` service and the `plan_mission` action, which are alike, and `replan_now`."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -11,6 +11,7 @@ from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
+from std_srvs.srv import Trigger
 
 from cedop_planner.flight.request import Outcome, Request
 from cedop_planner.model.errors import InputError
@@ -24,6 +25,7 @@ from cedop_planner.solvers.progress import Progress
 
 # rclpy would keep each result, with its path, for a quarter of an hour.
 _RESULT_SECONDS = 60
+_FAILED = "the planner failed: see its log"
 
 
 class Answer(NamedTuple):
@@ -40,6 +42,9 @@ class Servers:
         group = ReentrantCallbackGroup()
         node.create_service(
             Replan, "replan", self._replan, qos_profile=LOSSLESS, callback_group=group
+        )
+        node.create_service(
+            Trigger, "replan_now", self._replan_now, qos_profile=LOSSLESS, callback_group=group
         )
         self._action = ActionServer(
             node,
@@ -61,6 +66,15 @@ class Servers:
         await self._answer(request, Ticket(), response, self._spare_poses)
         # rclpy sends a response before the next is filled, whereas it keeps an action's result.
         self._spare_poses = response.path.poses or self._spare_poses
+        return response
+
+    async def _replan_now(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        """An empty `replan`, answered in one line for a person to read."""
+        ticket = Ticket(Request())
+        self._jobs.submit(ticket)
+        answer = await ticket.done
+        response.success = bool(answer and answer.outcome.success)
+        response.message = answer.outcome.message if answer else _FAILED
         return response
 
     async def _plan_mission(self, goal: ServerGoalHandle) -> PlanMission.Result:
@@ -99,13 +113,16 @@ class Servers:
         elif ticket.cancelled():
             result.error_code, result.message = ErrorCode.CANCELLED, "cancelled before it began"
         else:
-            result.error_code, result.message = (
-                ErrorCode.INTERNAL,
-                "the planner failed: see its log",
-            )
+            result.error_code, result.message = ErrorCode.INTERNAL, _FAILED
 
     def _request(self, message: Any) -> Request:
         frame = self._frames.find(message.frame_id, "the request")
+        for what, points in (
+            ("sensors", [sensor.position for sensor in message.sensors]),
+            ("start", [message.start] * message.use_start),
+            ("goal", [message.goal] * message.use_goal),
+        ):
+            self._frames.check_metres(frame, ((p.x, p.y) for p in points), f"the request's {what}")
         return Request(
             sensors=tuple(sensors_from(message.sensors, frame)) or None,
             start=frame.position(message.start)[:2] if message.use_start else None,

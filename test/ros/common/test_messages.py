@@ -13,19 +13,40 @@ from std_msgs.msg import Header
 from cedop_planner import Airspace, Circle, InputError, Path, Plan, Polygon, Problem, Sensor, Wind
 from cedop_planner.flight import errors
 from cedop_planner.geometry.projection import Origin
-from cedop_planner.ros.common.conversions import plan_from_message, plan_message
-from cedop_planner.ros.common.path_message import path_message, serialized_path
+from cedop_planner.ros.common.conversions import plan_from_message, plan_message, seconds
+from cedop_planner.ros.common.path_message import path_message, serialized_path, timed_samples
 
 
 @pytest.mark.parametrize("count", [1, 2, 7])
 @pytest.mark.parametrize("frame", ["m" * length for length in range(10)] + ["kärtchen"])
 def test_a_serialized_path_is_the_path_message(frame, count):
-    samples = np.random.default_rng(count).uniform(-3, 3, (count, 3))
+    samples = np.random.default_rng(count).uniform(-3, 3, (count, 4))
     header = Header(frame_id=frame, stamp=Time(sec=12, nanosec=34))
     expected = path_message(samples, 50.0, header)
     assert deserialize_message(serialized_path(samples, 50.0, header), PathMessage) == expected
-    spare = path_message(np.ones((3, 3)), 9.0, Header()).poses
+    spare = path_message(np.ones((3, 4)), 9.0, Header()).poses
     assert path_message(samples, 50.0, header, spare) == expected
+
+
+def test_each_pose_is_stamped_with_the_time_at_which_it_is_due():
+    def stamps(along=0.0, **aircraft):
+        problem = Problem([], start=(0, 0), goal=(0, 20), budget=900, turn_radius=10, **aircraft)
+        out_and_back = [
+            (0, 0, 0, 100, 0),
+            (100, 0, 0, 10 * math.pi, 0.1),
+            (100, 20, math.pi, 100, 0),
+        ]
+        plan = Plan(problem, Path(out_and_back))
+        samples = timed_samples(plan, 10, along)
+        poses = path_message(samples, 50, Header(stamp=Time(sec=1000))).poses
+        return plan, np.array([seconds(pose.header.stamp) - 1000 for pose in poses])
+
+    plan, due = stamps(airspeed=15, wind=Wind(5, 0))
+    assert np.diff(due[:11]) == pytest.approx(10 / 20)
+    assert np.diff(due[-11:]) == pytest.approx(10 / 10)
+    assert (due[0], due[-1]) == pytest.approx((0, plan.flight_time))
+    assert stamps(along=40, airspeed=15, wind=Wind(5, 0))[1] == pytest.approx(due - 2)
+    assert not stamps()[1].any()
 
 
 def test_a_plan_survives_the_wire_with_its_whole_problem():

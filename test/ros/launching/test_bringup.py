@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from cedop_msgs.msg import FlightPlan, SensorArray
@@ -13,9 +14,8 @@ from cedop_planner import InputError
 from cedop_planner.formats.parameters import read_parameters
 from cedop_planner.model import fields
 from cedop_planner.planning.settings import Settings
-from cedop_planner.ros import simulator_node
-from cedop_planner.ros.launching.bringup import bring_up, config_file
-from cedop_planner.ros.planner import node as planner_node
+from cedop_planner.ros.common.node_settings import PLANNER, SIMULATOR
+from cedop_planner.ros.launching.bringup import ARGUMENTS, bring_up, config_file
 
 
 @pytest.fixture
@@ -43,7 +43,7 @@ def planner_parameters(**arguments):
 @pytest.mark.parametrize("name", ["fixed_wing", "multicopter", "demo"])
 def test_a_shipped_file_is_valid_and_sets_a_tracking_margin(name):
     parameters = read_parameters(config_file(f"{name}.yaml"))
-    assert parameters.keys() <= planner_node.SPECS.keys() | simulator_node.SPECS.keys()
+    assert parameters.keys() <= PLANNER.keys() | SIMULATOR.keys()
     vehicle = Settings.from_parameters(parameters).vehicle
     assert (
         vehicle.tracking_margin > 0 and vehicle.has_battery_model and vehicle.planning_turn_radius
@@ -63,6 +63,24 @@ def test_arguments_override_the_file_which_overrides_the_field(tmp_path):
     assert simulator.parameters[-1] == {"use_sim_time": True}
 
 
+def test_every_parameter_is_an_argument_that_reaches_the_planner():
+    assert all(ARGUMENTS[name][1] for name in PLANNER)
+    given = {"time_limit": "3", "solver": "som", "state_file": "~/s.json", "auto_replan": "false"}
+    got = planner_parameters(**given, **{"battery.reserve": "0.3", "rally_points": "1,2,3,4.5"})
+    assert [got[name] for name in given] == [3, "som", str(Path.home() / "s.json"), False]
+    assert (got["battery.reserve"], got["rally_points"]) == (0.3, [1, 2, 3, 4.5])
+
+
+def test_an_argument_ousts_the_files_other_way_of_saying_it(tmp_path, site):
+    file = tmp_path / "mine.yaml"
+    file.write_text("/**:\n  ros__parameters: {goal: [1.0, 2.0], turn_radius: 50, airspeed: 9}")
+    given = {"params_file": str(file), "field": site["field"], "start_geo": "47.001,8.5"}
+    got = planner_parameters(**given, goal_geo="47,8.5", bank_limit_deg="45")
+    assert not got["goal"] and not got["turn_radius"] and got["origin"] == [47.001, 8.5]
+    simulated = bring_up(given | {"sim": "true", "origin": "47,8.5"}).nodes[1].parameters[1]
+    assert simulated["start"] == pytest.approx([0, 111.17], abs=0.01) and simulated["publish_tf"]
+
+
 @pytest.mark.parametrize(
     ("name", "value"),
     [
@@ -74,6 +92,11 @@ def test_arguments_override_the_file_which_overrides_the_field(tmp_path):
         ("origin", "100,0"),
         ("wind", "5"),
         ("sim", "perhaps"),
+        ("solver", "magic"),
+        ("iterations", "1.5"),
+        ("battery.reserve", "20"),
+        ("auto_replan", "never"),
+        ("goal_geo", "300,0"),
     ],
 )
 def test_a_bad_argument_is_named_before_anything_starts(name, value):
@@ -121,6 +144,8 @@ def test_without_a_field_the_launch_file_says_how_to_supply_one(ros, tmp_path):
     file = tmp_path / "mine.yaml"
     sections = ("/**", "/**/cedop_planner")
     file.write_text("".join(f"{name}:\n  ros__parameters: {{budget: 7}}\n" for name in sections))
-    ros.wait_for_log(ros.launch("plan.launch.py", params_file=file, budget=80), "field:=demo")
+    launch = ros.launch("plan.launch.py", params_file=file, budget=80, time_limt=3)
+    ros.wait_for_log(launch, "field:=demo")
+    assert "'time_limt', so it is ignored: did you mean 'time_limit'?" in launch.output
     answer = ros.call(GetParameters, "cedop_planner/get_parameters", names=["budget"])
     assert answer.values[0].double_value == 80

@@ -12,7 +12,7 @@ from geometry_msgs.msg import (
     TwistWithCovarianceStamped,
 )
 from nav_msgs.msg import Odometry
-from sensor_msgs.msg import NavSatFix
+from sensor_msgs.msg import NavSatFix, NavSatStatus
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from support.planner_node import Planner, odometry, scattered, sensor
@@ -107,6 +107,7 @@ def test_degrees_are_projected_once_there_is_an_origin(ros):
     position = plan.sensors[0].position
     assert (position.x, position.y) == pytest.approx((0, 111.17), abs=0.01)
     assert ros.wait_until(origins.copy)[0].latitude == plan.origin_latitude == 47
+    assert origins[0].status.status == NavSatStatus.STATUS_FIX
 
 
 def test_another_frame_is_transformed_once_tf2_knows_it(ros):
