@@ -35,13 +35,13 @@
   <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-openpyxl</exec_depend>
   <exec_depend>python3-pyproj</exec_depend>
   <exec_depend>python3-rich</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
+  <test_depend>python3-openpyxl</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <!-- colcon builds cedop_msgs first if it sees it. rosdep, which does not see it, skips a group. -->

@@ -11,7 +11,8 @@ from cedop_planner.cli.picture_process import drawing_for
 from cedop_planner.formats.plans.write import SUFFIXES
 from cedop_planner.pictures import wording
 from cedop_planner.planning.account import Account
-from cedop_planner.planning.solving import plan_flight
+from cedop_planner.planning.explain import why_empty
+from cedop_planner.planning.solving import Search
 from cedop_planner.solvers.progress import Progress
 from cedop_planner.solvers.warm_up import load_solver
 
@@ -43,11 +44,24 @@ def run(flight: FlightOptions, outputs: OutputOptions) -> int:
             if stopped.is_set():
                 terminal.announce("interrupted: keeping the best plan so far")
             written, failure = outputs.write_all(setup.saved(account.plan), draw)
-    rows = summary.field_rows(setup.field) | summary.budget_rows(setup)
+    rows = summary.field_rows(setup) | summary.budget_rows(setup)
+    if setup.free_goal:
+        problem = account.plan.problem
+        rows["Goal"] = f"free, and ends at {wording.place(problem.goal, problem.origin)}"
     terminal.say_rows(rows | summary.plan_rows(account) | written)
+    if not stopped.is_set() and (reason := _why_empty(setup, account)):
+        terminal.warn(f"the plan collects nothing: {reason}")
     if failure:
         raise failure
     return 0
+
+
+def _why_empty(setup: FlightSetup, account: Account) -> str | None:
+    """The budget that it names covers the climb, the landing and the margin too."""
+    return why_empty(
+        account.plan,
+        lambda problem: setup.solve(problem, Search(iterations=20), held_back=setup.held_back),
+    )
 
 
 def _solve(setup: FlightSetup, stopped: threading.Event) -> Account:
@@ -58,5 +72,4 @@ def _solve(setup: FlightSetup, stopped: threading.Event) -> Account:
             show(best.seconds, best.fraction, text)
 
         search = replace(setup.search, on_progress=on_progress, cancel=stopped.is_set)
-        held_back = setup.budget.held_back(setup.settings.budget_margin)
-        return plan_flight(setup.problem, setup.settings, search, held_back=held_back)
+        return setup.solve(setup.problem, search, held_back=setup.held_back)

@@ -3,14 +3,15 @@
 from collections import Counter
 
 from cedop_planner.cli.options.flight import FlightSetup
-from cedop_planner.formats.fields.read import Field
+from cedop_planner.model.text import some
 from cedop_planner.pictures import wording
 from cedop_planner.pictures.sensor_results import COLLECTED, statuses
 from cedop_planner.planning.account import Account
 
 
-def field_rows(field: Field) -> dict[str, str]:
-    """Say how the file was read."""
+def field_rows(setup: FlightSetup) -> dict[str, str]:
+    """Say how the files were read."""
+    field = setup.field
     frame = "latitude and longitude" if field.geographic else "metres"
     rows = {"Field": f"{field.name}: {wording.counted(len(field.sensors), 'sensor')} in {frame}"}
     if used := [
@@ -19,8 +20,8 @@ def field_rows(field: Field) -> dict[str, str]:
         if not heading.startswith("geometry[")
     ]:
         rows["Columns"] = ", ".join(used)
-    if field.notes:
-        rows["Notes"] = "; ".join(field.notes)
+    if notes := [*field.notes, *setup.zone_notes]:
+        rows["Notes"] = "; ".join(notes)
     return rows
 
 
@@ -32,8 +33,8 @@ def budget_rows(setup: FlightSetup) -> dict[str, str]:
             f"from {vehicle.capacity_wh:g} Wh at {vehicle.cruise_power_w:g} W, flown from "
             f"{setup.charge:.0%} down to {vehicle.reserve:.0%}"
         )
-    if held_back := budget.held_back(setup.settings.budget_margin):
-        parts.append(f"with a margin of {wording.metres(held_back)}")
+    if setup.held_back:
+        parts.append(f"with a margin of {wording.metres(setup.held_back)}")
     return {"Budget": ", ".join([wording.metres(budget.cautious), *parts])} if parts else {}
 
 
@@ -45,7 +46,7 @@ def plan_rows(account: Account) -> dict[str, str]:
         counts = ", ".join(f"{count:,} {status}" for status, count in sorted(missed.items()))
         rows["Collected"] += f" ({counts})"
     if plan.collected:
-        rows["Order"] = wording.some(plan.collected, 12)
+        rows["Order"] = some(plan.collected, 12)
     work = wording.counted(plan.iterations, "iteration")
     rows["Solver"] = f"{plan.solver}, seed {plan.seed}, {work} in {plan.solve_seconds:.2f} s"
     return rows

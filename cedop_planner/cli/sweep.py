@@ -18,7 +18,6 @@ from cedop_planner.formats.plans.sweeps import Sweep, SweepPoint
 from cedop_planner.model.errors import BudgetTooSmallError, InputError, RequiredSensorsError
 from cedop_planner.pictures import wording
 from cedop_planner.planning.account import Account
-from cedop_planner.planning.solving import plan_flight
 from cedop_planner.solvers.warm_up import load_solver
 
 _MOST_STEPS = 1000
@@ -48,7 +47,7 @@ def add_parser(subparsers: Any) -> None:
 
 def run(flight: FlightOptions, budgets: list[float] | None, outputs: OutputOptions) -> int:
     outputs.check(flight.input_files, sweeps.SUFFIXES)
-    setup = flight.read(needs_budget=not budgets)
+    setup = flight.read(needs_budget=not budgets, longest=lambda own: max(budgets or [2 * own]))
     present = setup.problem.budget
     if not budgets and not present:
         raise InputError("there is nothing to sweep around a budget of 0: give --budgets")
@@ -59,7 +58,7 @@ def run(flight: FlightOptions, budgets: list[float] | None, outputs: OutputOptio
         if stopped.is_set():
             terminal.announce("interrupted: keeping the budgets solved so far")
         sweep = Sweep(setup.field.name, setup.problem, setup.settings.vehicle, points)
-        terminal.say_rows(summary.field_rows(setup.field))
+        terminal.say_rows(summary.field_rows(setup))
         terminal.say("\n" + _table(sweep))
         for path in outputs.paths:
             sweeps.write_sweep(sweep, path)
@@ -70,12 +69,16 @@ def run(flight: FlightOptions, budgets: list[float] | None, outputs: OutputOptio
 
 def _budgets(text: str) -> list[float]:
     if text.count(":") != 2:
-        return sorted({values.non_negative(part) for part in text.split(",")})
+        return sorted({_metres(part) for part in text.split(",")})
     *ends, spacing = text.split(":")
-    (first, last), step = map(values.non_negative, ends), values.positive(spacing)
+    (first, last), step = map(_metres, ends), values.positive(str(_metres(spacing)))
     if not 0 <= (last - first) / step < _MOST_STEPS:
         raise argparse.ArgumentTypeError(f"{text!r} must rise, in at most {_MOST_STEPS:,} steps")
     return (first + step * np.arange(int((last - first) / step + 1e-9) + 1)).round(9).tolist()
+
+
+def _metres(text: str) -> float:
+    return values.non_negative(str(values.quantity(text, "m")))
 
 
 def _solve_each(
@@ -90,9 +93,8 @@ def _solve_each(
         for index, budget in enumerate(budgets):
             show(time.monotonic() - began, index / len(budgets), f"budget {wording.metres(budget)}")
             try:
-                found = plan_flight(
+                found = setup.solve(
                     replace(setup.problem, budget=budget),
-                    setup.settings,
                     replace(setup.search, cancel=stopped.is_set),
                     held_back=share * budget,
                     initial=best.plan.path if best else None,

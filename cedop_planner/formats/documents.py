@@ -5,7 +5,6 @@ import json
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
-from cedop_planner.formats.source import Source
 from cedop_planner.formats.tables.table import check_count
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.text import printable
@@ -75,18 +74,6 @@ def parse_xml(text: str) -> Element:
     except ParseError as error:
         raise InputError(f"it is not valid XML ({error}): correct it") from None
     return element
-
-
-def parse_kmz(source: Source) -> Element:
-    """Return the root of the main KML file in a KMZ archive."""
-    with source.archive() as archive:
-        names = [name for name in archive.namelist() if name.lower().endswith(".kml")]
-        names = [name for name in names if not name.startswith("__MACOSX")]
-        if not names:
-            raise InputError("the archive holds no KML file: unzip it and give the file inside")
-        main = min(names, key=lambda name: (name.count("/"), name.lower() != "doc.kml"))
-        inner = Source(archive.read(main), ".kml", source.encoding, source.warnings)
-    return parse_xml(inner.text())
 
 
 def _check_extent(depth: int, count: int) -> None:

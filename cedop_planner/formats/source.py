@@ -39,6 +39,7 @@ class Source:
     suffix: str = ""
     encoding: str | None = None
     warnings: list[str] = field(default_factory=list)
+    path: Path | None = None
 
     @property
     def is_zip(self) -> bool:
@@ -72,6 +73,8 @@ class Source:
     def _decode(self) -> str:
         data = self.data
         encoding = next((name for mark, name in _MARKS if data.startswith(mark)), self.encoding)
+        if self.encoding and encoding != self.encoding:
+            self.warnings.append(f"it is marked as {encoding}, so that was used for its encoding")
         if encoding is None:
             encoding = _unmarked_utf16(data[:200]) or _declared_encoding(data)
         try:
@@ -97,7 +100,7 @@ def reading(path: FilePath, encoding: str | None = None) -> Iterator[Source]:
     """Open a file. An InputError raised while it is open gets the file's name in front."""
     try:
         try:
-            yield Source(_read(path), Path(path).suffix.lower(), encoding)
+            yield Source(_read(path), Path(path).suffix.lower(), encoding, path=Path(path))
         except RecursionError:
             raise InputError("its nesting is too deep: export it again as a flat list") from None
     except InputError as error:

@@ -102,6 +102,13 @@ class Breach(NamedTuple):
     label: str
 
 
+class Overhead(NamedTuple):
+    """A zone that was left out because a flight up to `headroom` metres is surely below it."""
+
+    name: str
+    headroom: float
+
+
 @dataclass(frozen=True)
 class Airspace:
     """Where the aircraft may fly: outside every keep-out zone and inside every fence.
@@ -112,10 +119,12 @@ class Airspace:
     keep_out: Sequence[Zone] = ()
     fences: Sequence[Zone] = ()
     clearance: float = 0.0
+    overhead: Sequence[Overhead] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "keep_out", tuple(self.keep_out))
         object.__setattr__(self, "fences", tuple(self.fences))
+        object.__setattr__(self, "overhead", tuple(self.overhead))
 
     def __bool__(self) -> bool:
         return bool(self.keep_out or self.fences)

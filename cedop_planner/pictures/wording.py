@@ -1,10 +1,11 @@
 """A plan's figures in words, the same in the terminal, the picture and the report."""
 
 import math
-from collections.abc import Sequence
 
 from cedop_planner.geometry.airspace import Airspace
+from cedop_planner.geometry.projection import Origin
 from cedop_planner.model.plan import Plan
+from cedop_planner.model.text import some
 from cedop_planner.model.wind import Wind
 from cedop_planner.planning.account import Account
 
@@ -33,9 +34,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def some(names: Sequence[str], most: int = 8) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
+def place(point: tuple[float, float], origin: Origin | None) -> str:
+    """Return `lat,lon`, or else `x,y`, as an option or a map's search box takes it."""
+    if origin is None:
+        return f"{point[0]:.1f},{point[1]:.1f}"
+    return "{:.6f},{:.6f}".format(*origin.to_geographic(*point))
 
 
 def wind_text(wind: Wind) -> str:
@@ -81,6 +84,9 @@ def conditions(plan: Plan) -> dict[str, str]:
         rows["Wind"] = wind_text(problem.wind)
     if problem.airspace:
         rows["Airspace"] = airspace_text(problem.airspace)
+    if overhead := problem.airspace.overhead:
+        lowest = metres(min(zone.headroom for zone in overhead))
+        rows["Overhead"] = f"stay below {lowest}: {some([zone.name for zone in overhead], 4)}"
     if required := [sensor.id for sensor in problem.sensors if sensor.required]:
         rows["Required"] = some(required)
     if problem.origin:

@@ -1,24 +1,27 @@
 """The options that describe a field and a flight, and the problem that they add up to."""
 
 import argparse
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 from cedop_planner.cli import terminal
 from cedop_planner.cli.options import values
 from cedop_planner.cli.options.settings import SettingsOptions
+from cedop_planner.cli.options.zones import ZoneOptions, warn_of_distant_zones
 from cedop_planner.formats.fields.read import Field, read_field
 from cedop_planner.formats.tables.columns import ROLES
-from cedop_planner.formats.zones.read import read_airspace
 from cedop_planner.mission.settings import MissionSettings
-from cedop_planner.model.errors import InputError
+from cedop_planner.model.errors import GoalBlockedError, InputError, StartBlockedError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
 from cedop_planner.pictures import wording
+from cedop_planner.planning.account import Account
 from cedop_planner.planning.budget import Budget, tightest
+from cedop_planner.planning.free_goal import plan_open_flight
 from cedop_planner.planning.saved_plan import SavedPlan
 from cedop_planner.planning.settings import Settings, origin_of, wind_of
-from cedop_planner.planning.solving import Search
+from cedop_planner.planning.solving import Search, plan_flight
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,23 @@ class FlightSetup:
     budget: Budget
     problem: Problem
     search: Search
+    #: How the zones' files were read.
+    zone_notes: list[str]
+    free_goal: bool
+
+    @property
+    def held_back(self) -> float:
+        return self.budget.held_back(self.settings.budget_margin)
+
+    def solve(self, problem: Problem, search: Search, **more: Any) -> Account:
+        """Plan this problem, or a variation of it, with these settings."""
+        planner = plan_open_flight if self.free_goal else plan_flight
+        try:
+            return planner(problem, self.settings, search, **more)
+        except (StartBlockedError, GoalBlockedError) as error:
+            if "keep-out" not in str(error):
+                raise
+            raise type(error)(f"{error}; if you may fly there, pass --permit NAME") from None
 
     def saved(self, plan: Plan) -> SavedPlan:
         settings = self.settings
@@ -44,8 +64,8 @@ class FlightOptions:
     field: str
     #: More arguments for `read_field`.
     reading: dict[str, Any]
-    keep_out: list[str]
-    fences: list[str]
+    zones: ZoneOptions
+    free_goal: bool
     charge: float | None
     settings: SettingsOptions
 
@@ -54,17 +74,19 @@ class FlightOptions:
         parser.add_argument(
             "field",
             metavar="FIELD",
-            help="CSV or other delimited text, xlsx, GeoJSON, KML, KMZ, GPX, YAML, a classic "
-            "orienteering file, or `demo`",
+            help="CSV or other delimited text, xlsx, GeoJSON, KML, KMZ, GPX, YAML, a shapefile or "
+            "GeoPackage, an orienteering benchmark, or `demo`",
         )
         add = parser.add_argument_group("this flight").add_argument
-        point: dict[str, Any] = {"type": values.pair, "metavar": "A,B"}
-        files: dict[str, Any] = {"action": "append", "default": [], "metavar": "FILE"}
-        add("--start", help="x,y in metres, or lat,lon for a geographic field", **point)
-        add("--goal", help="likewise (the start)", **point)
-        add("--charge", type=values.fraction, metavar="0..1", help="the battery at the start (1)")
-        add("--keep-out", help="zones to stay out of: GeoJSON, KML or QGroundControl", **files)
-        add("--fence", help="areas to stay inside, in the same formats", **files)
+        add(
+            "--start",
+            type=values.pair,
+            metavar="A,B",
+            help="x,y in metres, or lat,lon for a geographic field",
+        )
+        add("--goal", type=values.goal, metavar="A,B", help="likewise, or `free` (the start)")
+        add("--charge", type=values.share, metavar="0..1", help="the battery at the start (1)")
+        ZoneOptions.add_to(parser)
         SettingsOptions.add_to(parser)
         add = parser.add_argument_group(
             "reading FIELD",
@@ -72,22 +94,34 @@ class FlightOptions:
         ).add_argument
         for role in ROLES:
             add(f"--{role}-column", metavar="COLUMN")
-        add("--sheet", metavar="NAME", help="the sheet of a workbook")
+        add("--crs", metavar="EPSG:N", help="the map grid of x and y, such as a UTM zone")
+        add("--skip-unplaced", action="store_true", help="leave out and list rows with no position")
+        add("--sheet", "--layer", metavar="NAME", help="of a workbook, or of a GIS file")
         add("--encoding", metavar="NAME", help="if it is neither Unicode nor Windows-1252")
 
     @classmethod
     def of(cls, args: argparse.Namespace) -> "FlightOptions":
         named = {role: getattr(args, f"{role}_column") for role in ROLES}
-        reading = {name: getattr(args, name) for name in ("start", "goal", "sheet", "encoding")}
+        names = ("start", "goal", "sheet", "encoding", "crs", "skip_unplaced")
+        reading = {name: getattr(args, name) for name in names}
+        if free_goal := args.goal == values.FREE:
+            reading["goal"] = None
         reading["columns"] = {role: name for role, name in named.items() if name is not None}
         settings = SettingsOptions.of(args)
-        return cls(args.field, reading, args.keep_out, args.fence, args.charge, settings)
+        return cls(args.field, reading, ZoneOptions.of(args), free_goal, args.charge, settings)
 
     @property
     def input_files(self) -> list[str]:
-        return list(filter(None, (self.field, self.settings.file, *self.keep_out, *self.fences)))
+        return list(filter(None, (self.field, self.settings.file, *self.zones.files)))
 
-    def read(self, *, for_mission: bool = False, needs_budget: bool = True) -> FlightSetup:
+    def read(
+        self,
+        *,
+        for_mission: bool = False,
+        needs_budget: bool = True,
+        longest: Callable[[float], float] = float,
+    ) -> FlightSetup:
+        """`longest` turns the budget into the largest that the problem will be solved for."""
         given = self.settings.parameters() | ({"mission.enabled": True} if for_mission else {})
         if wind_of(given) and not given.get("airspeed"):
             raise InputError("planning in wind needs the airspeed: give --airspeed M/S")
@@ -104,16 +138,20 @@ class FlightOptions:
         has_turns = "turn_radius" in given or settings.vehicle.bank_limit_deg
         if not (settings.start and budget and has_turns):
             raise _incomplete(field, settings.start, budget, has_turns)
-        zones = read_airspace(
-            self.keep_out, self.fences, origin=field.origin, geographic=field.geographic
+        zones, notes = self.zones.read(
+            field,
+            settings,
+            max(longest(budget.cautious), budget.cautious),
+            has_altitude="altitude" in given,
+            **{name: self.reading[name] for name in ("crs", "skip_unplaced")},
         )
         problem = settings.problem(field.sensors, zones, budget.cautious)
-        _warn_of_distant_zones(problem)
+        warn_of_distant_zones(problem)
         search = Search.of(settings)
         # A typed time limit holds beside iterations, and with neither the solver has its own.
         if "time_limit" in self.settings.typed or "time_limit" not in given:
             search = replace(search, time_limit=given.get("time_limit"))
-        return FlightSetup(field, settings, charge, budget, problem, search)
+        return FlightSetup(field, settings, charge, budget, problem, search, notes, self.free_goal)
 
     def _completed(self, given: dict[str, Any], field: Field) -> dict[str, Any]:
         """Options win over the parameter file, and that over what the field's file says."""
@@ -125,6 +163,8 @@ class FlightOptions:
             added["origin"] = [field.origin.latitude, field.origin.longitude]
         if not ("turn_radius" in given or given.get("bank_limit_deg") or field.turn_radius is None):
             added["turn_radius"] = field.turn_radius
+        if self.free_goal:
+            added["goal"] = []
         return given | added
 
     def _budget(
@@ -148,18 +188,6 @@ class FlightOptions:
             allowed = wording.metres(battery.cautious)
             terminal.warn(f"the battery allows only {allowed}, less than --budget")
         return tightest(battery, cap)
-
-
-def _warn_of_distant_zones(problem: Problem) -> None:
-    """Zones in another grid than the field's would protect nothing, and nobody would notice."""
-    airspace = problem.airspace
-    if airspace.keep_out and not airspace.fences:
-        nearest = float(airspace.margins([problem.start])[0])
-        if nearest > 10 * problem.budget > 0:
-            terminal.warn(
-                f"the nearest zone is {wording.metres(nearest)} from the start: check that the "
-                "zones are in the field's coordinates"
-            )
 
 
 def _incomplete(field: Field, start: object, budget: object, turns: object) -> InputError:

@@ -36,7 +36,7 @@ class OutputOptions:
         if ".json" in suffixes:
             parser.add_argument(
                 "--sample-step",
-                type=values.positive,
+                type=lambda text: values.positive(str(values.quantity(text, "m"))),
                 metavar="M",
                 help="the most distance between rows of a .csv (a tenth of the turn radius)",
             )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cedop_planner.cli.options.settings import SettingsOptions
+from cedop_planner.formats.fields.placing import check_metres
 from cedop_planner.formats.plans.plan_file import read_plan
 from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model.errors import InputError
@@ -49,6 +50,8 @@ class SavedPlanOptions:
             )
         for conflict in _conflicts(saved, vehicle, changes):
             raise InputError(f"{conflict}: plan again with these settings")
+        if not problem.origin and (origin := origin_of(changes)):
+            check_metres(problem.positions, None, origin, {"x": "x", "y": "y"}, [])
         placed = replace(problem, origin=problem.origin or origin_of(changes), airspeed=airspeed)
         return replace(
             saved,
@@ -71,5 +74,8 @@ def _conflicts(saved: SavedPlan, vehicle: Vehicle, changes: dict[str, Any]) -> I
     clearance = schema.checked("clearance", changes.get("clearance"))
     if clearance > problem.airspace.clearance and problem.airspace:
         yield f"the plan keeps a clearance of only {problem.airspace.clearance:g} m"
+    for zone in problem.airspace.overhead:
+        if vehicle.altitude > zone.headroom:
+            yield f"the plan passes under {zone.name}, and only up to {zone.headroom:.0f} m"
     if (wind := wind_of(changes)) and wind != problem.wind:
         yield "the plan was not made for this wind"

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
-from cedop_planner.cli import terminal
+from cedop_planner.cli import shipped, terminal
 from cedop_planner.cli.options import values
 from cedop_planner.formats.parameters import read_parameters
 from cedop_planner.model.errors import InputError
@@ -26,7 +26,11 @@ class SettingsOptions:
     @staticmethod
     def add_to(parser: argparse.ArgumentParser, only: Collection[str] = _KNOWN) -> None:
         add = parser.add_argument
-        add("--params", metavar="FILE", help="the node's parameter file; options win")
+        add(
+            "--params",
+            metavar="FILE",
+            help="the node's parameter file, or fixed_wing or multicopter; options win",
+        )
         add(
             "--set",
             action="append",
@@ -48,7 +52,7 @@ class SettingsOptions:
             raise InputError(f"--set {name}: the command line has no such parameter; try {closest}")
         options = {name: vars(args).get(name) for name in _KNOWN if schema.PARAMETERS[name].option}
         given = {name: value for name, value in options.items() if value is not None}
-        return cls(args.params, dict(args.set) | given)
+        return cls(args.params and shipped.parameter_file(args.params), dict(args.set) | given)
 
     def parameters(self) -> dict[str, Any]:
         """Return all that is given, by parameter name."""
@@ -64,7 +68,14 @@ class SettingsOptions:
             stored.pop("turn_radius", None)
         if self.typed.get("turn_radius") == 0:
             stored.pop("bank_limit_deg", None)
-        return {name: value for name, value in (stored | self.typed).items() if name in _KNOWN}
+        given = {name: value for name, value in (stored | self.typed).items() if name in _KNOWN}
+        if isinstance(time := given.get("budget"), values.Duration):
+            if not (airspeed := schema.checked("airspeed", given.get("airspeed"))):
+                raise InputError("a budget in time needs the airspeed: give --airspeed M/S")
+            given["budget"] = time.seconds * airspeed
+        if self.typed.get("bank_limit_deg") and self.typed.get("turn_radius"):
+            terminal.warn("--turn-radius decides the turns, so --bank-limit does not")
+        return given
 
 
 def _described(name: str) -> dict[str, Any]:
@@ -77,7 +88,12 @@ def _described(name: str) -> dict[str, Any]:
 
     def convert(typed: str) -> Any:
         try:
-            return schema.checked(name, _PAIRS.get(name, values.finite)(typed))
+            if name in _PAIRS:
+                return schema.checked(name, _PAIRS[name](typed))
+            if name == "budget" and (time := values.duration(typed)):
+                return time
+            unit = "share" if setting.range == (0, 1) else setting.unit
+            return schema.checked(name, values.quantity(typed, unit))
         except InputError as error:
             raise argparse.ArgumentTypeError(str(error)) from None
 

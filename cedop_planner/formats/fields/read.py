@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
@@ -10,17 +11,13 @@ import numpy as np
 from cedop_planner.formats.atomic import FilePath
 from cedop_planner.formats.fields.entries import Entry, read_entries
 from cedop_planner.formats.fields.kinds import read_table
+from cedop_planner.formats.fields.placing import check_metres, place_origin
 from cedop_planner.formats.gis import globe
+from cedop_planner.formats.gis.grids import WGS84, Grid
 from cedop_planner.formats.source import reading
 from cedop_planner.formats.tables import cells
-from cedop_planner.formats.tables.columns import (
-    Column,
-    coordinate_roles,
-    find_columns,
-    listed,
-    role_of,
-)
-from cedop_planner.formats.tables.table import Table
+from cedop_planner.formats.tables.columns import role_of
+from cedop_planner.formats.tables.rows import RowReader
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.model import values
@@ -38,7 +35,7 @@ class Field:
     Attributes
     ----------
     geographic
-        Whether the file is in latitude and longitude. Then `origin` is where (0, 0) was put.
+        Whether the file is in degrees or a known grid. Then `origin` is where (0, 0) was put.
     start, goal, budget, turn_radius
         In metres, or None if not given.
     columns
@@ -71,6 +68,8 @@ def read_field(
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    crs: str | int | None = None,
+    skip_unplaced: bool = False,
 ) -> Field:
     """Read a sensor file, or the built-in field `demo`. Raises InputError.
 
@@ -85,35 +84,53 @@ def read_field(
     columns
         Headings, or numbers from 1, by role: id, lat, lon, x, y, reward, radius, required.
     sheet, encoding
-        A workbook's sheet, and a text file's encoding if it is not Unicode or Windows-1252.
+        A workbook's sheet or a GIS file's layer, and the encoding of text that is neither Unicode
+        nor Windows-1252.
+    crs
+        The grid of x and y, such as "EPSG:32632". The field is then geographic.
+    skip_unplaced
+        Leaves out the sensors that have no position, and lists them in the warnings.
     """
     if radius is not None:
         radius = values.non_negative("the radius", radius)
     if origin is not None:
         origin = globe.checked_origin(origin.latitude, origin.longitude)
+    grid = None if crs in (None, "") else Grid(crs or "")
     if source == "demo":
+        if grid:
+            raise InputError("the demo is in no map grid: place it with --origin, not --crs")
         return _demo(radius, origin, start, goal)
     named = {role: str(name) for role, name in (columns or {}).items()}
     with reading(source, encoding) as file:
+        warnings = file.warnings
         table = read_table(file, named, sheet)
-        found = _columns(table, named)
-        entries = read_entries(table, found, file.warnings)
-        geographic = "lat" in found
-        own = {key: _setting(key, value, geographic) for key, value in table.settings.items()}
+        reader = RowReader(table, named, grid, warnings)
+        entries = read_entries(reader, skip_unplaced, warnings)
+        positions = np.array([entry.position for entry in entries], dtype=float).reshape(-1, 2)
+        positions = reader.on_earth(positions, warnings)
+        grid = reader.grid
+        geographic = reader.in_degrees or grid is not None
+        own = {key: _setting(key, value, geographic, grid) for key, value in table.settings.items()}
+    if grid and grid.name != WGS84:
+        table.notes.append(f"converted from {grid.name}")
     ends = {
-        name: own.get(name) if given is None else read_point(f"the {name}", given, geographic)
+        name: own.get(name) if given is None else _setting(name, given, geographic, grid)
         for name, given in (("start", start), ("goal", goal))
     }
-    positions = np.array([entry.position for entry in entries], dtype=float).reshape(-1, 2)
     origin = origin or own.get("origin")
     if geographic:
-        origin = _frame(positions, ends, origin, file.warnings)
+        origin = place_origin(positions, ends, origin, warnings)
         positions = np.column_stack(origin.to_local(*positions.T))
         ends = {name: end and _local(origin, end) for name, end in ends.items()}
-    elif globe.look_like_degrees(positions, width=2.0):
-        file.warnings.append(_doubt_about_metres(positions, ends["start"], found))
+    else:
+        check_metres(positions, ends["start"], origin, reader.headings, warnings)
     if not entries:
-        file.warnings.append("it has no sensors")
+        warnings.append("it has no sensors")
+    if radius is not None and (ranged := sum(e.radius not in (None, radius) for e in entries)):
+        (warnings if ranged == len(entries) else table.notes).append(
+            f"column {reader.headings['radius']!r} overrides the radius of {radius:g} m for "
+            f"{ranged:,} of the sensors (--radius-column none would ignore it)"
+        )
     radius = own.get("radius") if radius is None else radius
     return Field(
         _sensors(entries, positions, radius, table.notes),
@@ -124,9 +141,9 @@ def read_field(
         goal=ends["goal"],
         budget=own.get("budget"),
         turn_radius=own.get("turn_radius"),
-        columns={role: column.heading for role, column in found.items()},
+        columns=reader.headings,
         notes=tuple(table.notes),
-        warnings=tuple(file.warnings),
+        warnings=tuple(warnings),
     )
 
 
@@ -164,57 +181,18 @@ def _demo(radius: float | None, origin: Origin | None, start: Any, goal: Any) ->
     )
 
 
-def _columns(table: Table, named: dict[str, str]) -> dict[str, Column]:
-    if named.keys() & {"lat", "lon"} and named.keys() & {"x", "y"}:
-        raise InputError("columns are named for both lat, lon and x, y: name one pair")
-    fixed = {} if coordinate_roles(named) else table.fixed
-    found = find_columns(table.header, fixed | named)
-    pair = coordinate_roles(found)
-    if pair is None:
-        raise InputError(
-            f"it has no pair of coordinates among {listed(table.header)}: call them lat and lon, "
-            "or x and y, or name them with --lat-column and --lon-column"
-        )
-    return {r: c for r, c in found.items() if r in pair or r not in ("lat", "lon", "x", "y")}
-
-
-def _setting(key: str, value: Any, geographic: bool) -> Any:
+def _setting(key: str, value: Any, geographic: bool, grid: Grid | None) -> Any:
     if key == "origin":
         return Origin(*read_point("the origin", value, True))
-    if key in ("start", "goal"):
-        return read_point(f"the {key}", value, geographic)
-    return values.non_negative(f"the {key.replace('_', ' ')}", value)
-
-
-def _doubt_about_metres(positions: Floats, start: Point | None, found: dict[str, Column]) -> str:
-    """GIS tools head degrees with X and Y. A start given as LAT,LON leaves no doubt of that."""
-    cure = f"pass --lon-column {found['x'].heading} --lat-column {found['y'].heading}"
-    if start:
-        as_typed, as_degrees = (np.abs(positions - at).max() for at in (start, start[::-1]))
-        if as_degrees < 2 < as_typed:
-            raise InputError(f"x and y look like degrees, and the start like LAT,LON: {cure}")
-    return f"x and y were read as metres, but look like degrees; if they are, {cure}"
-
-
-def _frame(
-    degrees: Floats, ends: dict[str, Any], origin: Origin | None, warnings: list[str]
-) -> Origin:
-    """Check that everything is in one part of the world, and choose the origin there."""
-    points = ends | {"origin": origin and (origin.latitude, origin.longitude)}
-    for name, point in points.items():
-        if point:
-            globe.check_near(f"the {name}", point, degrees)
-    if origin is None and not ends["start"] and not len(degrees):
-        raise InputError("the field has no sensors, so nothing places it on Earth: give a start")
-    origin = origin or (Origin(*ends["start"]) if ends["start"] else globe.centre(degrees))
-    away = globe.distances(degrees, (origin.latitude, origin.longitude))
-    if strays := int((away > globe.ACCURATE_RANGE).sum()):
-        north, east = degrees[away.argmax()]
-        warnings.append(
-            f"sensors over {globe.ACCURATE_RANGE / 1000:.0f} km away, where distances lose their "
-            f"accuracy: {strays:,}; check the one at {north:g},{east:g}"
-        )
-    return origin
+    if key not in ("start", "goal"):
+        return values.non_negative(f"the {key.replace('_', ' ')}", value)
+    if grid and not grid.in_degrees:
+        with suppress(InputError):
+            # Numbers that cannot be degrees are the grid's own.
+            if max(map(abs, point := read_point(key, value, False))) > 360:
+                east, north = grid.to_degrees(np.array([point]))[0]
+                return globe.checked_degrees(key, north, east)
+    return read_point(f"the {key}", value, geographic)
 
 
 def _local(origin: Origin, point: Point) -> Point:

@@ -1,7 +1,5 @@
 """Checks on latitudes and longitudes, and the choice of an origin among them."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -24,23 +22,15 @@ def checked_degrees(name: str, latitude: object, longitude: object) -> tuple[flo
     if abs(north) <= 90 and -180 <= east <= 360:
         return north, east
     cure = "give WGS 84 degrees"
-    if abs(north) <= 180 and abs(east) <= 90:
+    if max(abs(north), abs(east)) > 20_000:
+        cure += ", or name the map grid with --crs EPSG:N"
+    elif abs(north) <= 180 and abs(east) <= 90:
         cure = "latitude and longitude look swapped, so exchange them"
     raise InputError(f"{name} has latitude {north:.9g} and longitude {east:.9g}: {cure}")
 
 
 def checked_origin(latitude: object, longitude: object) -> Origin:
     return Origin(*checked_degrees("the origin", latitude, longitude))
-
-
-def to_degrees(crs: str) -> Callable[[float, float], tuple[float, float]]:
-    """Return a function from a named system's x and y to longitude and latitude."""
-    import pyproj
-
-    try:
-        return pyproj.Transformer.from_crs(crs, "OGC:CRS84", always_xy=True).transform
-    except pyproj.exceptions.ProjError:
-        raise InputError(f"its coordinate system {crs!r} is unknown: export it in WGS 84") from None
 
 
 def centre(degrees: Floats) -> Origin:

@@ -8,7 +8,7 @@ from cedop_planner.formats.atomic import FilePath
 from cedop_planner.formats.documents import parse_json
 from cedop_planner.formats.gis.globe import checked_origin
 from cedop_planner.formats.source import reading
-from cedop_planner.geometry.airspace import Airspace, Circle, Polygon, Zone
+from cedop_planner.geometry.airspace import Airspace, Circle, Overhead, Polygon, Zone
 from cedop_planner.geometry.path import Path, Segment
 from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model import values
@@ -76,6 +76,7 @@ def plan_document(saved: SavedPlan) -> dict[str, Any]:
             "clearance": problem.airspace.clearance,
             "keep_out": [asdict(zone) for zone in problem.airspace.keep_out],
             "fences": [asdict(zone) for zone in problem.airspace.fences],
+            "overhead": [zone._asdict() for zone in problem.airspace.overhead],
             "sensors": [{key: getattr(s, key) for key in _SENSOR_KEYS} for s in problem.sensors],
         },
     }
@@ -137,6 +138,10 @@ def _problem(document: dict[str, Any]) -> Problem:
             [_zone(zone) for zone in stored["keep_out"]],
             [_zone(zone) for zone in stored["fences"]],
             float(stored["clearance"]),
+            [
+                Overhead(printable(str(zone["name"])), values.finite("headroom", zone["headroom"]))
+                for zone in stored.get("overhead", [])
+            ],
         ),
         origin=checked_origin(origin["latitude"], origin["longitude"]) if origin else None,
     )

@@ -11,13 +11,27 @@ _MISSING = {"", "na", "n/a", "#n/a", "null", "none", "-", "–", "—"}
 _TRUE = {"1", "1.0", "true", "t", "yes", "y", "x", "required", "ja", "wahr", "oui", "vrai", "✓"}
 _FALSE = {"0", "0.0", "false", "f", "no", "n", "optional", "nein", "falsch", "non", "faux"}
 #: Metres in each unit that a length may carry.
-UNITS = {"m": 1.0, "km": 1000.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "mi": 1609.344}
+UNITS = {
+    word: metres
+    for metres, words in {
+        1.0: "m metre metres meter meters",
+        1000.0: "km kilometre kilometres kilometer kilometers",
+        0.01: "cm",
+        0.001: "mm",
+        0.3048: "ft feet foot",
+        1200 / 3937: "ftus usft",
+        0.9144: "yd yds yard yards",
+        1609.344: "mi sm mile miles",
+        1852.0: "nm nmi nautical",
+    }.items()
+    for word in words.split()
+}
 
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2})([., '])(\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL_MARK = re.compile(r"[+-]?[\d ]*(?:[.,']\d{3})*([.,])\d+(?:[eE][+-]?\d+)?")
-_WITH_UNIT = re.compile(rf"(.*\d) ?({'|'.join(UNITS)})")
+_WITH_UNIT = re.compile(rf"(.*\d) ?({'|'.join(UNITS)})(?: miles?)?")
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW])? ?([+-])? ?{_PART}(?:(?: ?[°:] ?| ){_PART}(?:(?: ?[':] ?| ){_PART} ?\"?| ?')?| ?°)?"
@@ -99,7 +113,7 @@ def angle(cell: object, hemispheres: str) -> float:
     spelled = _normal(cell)
     if _PLAIN.fullmatch(decimal := spelled.replace(",", ".")):
         return _finite(decimal)
-    match = _ANGLE.fullmatch(spelled.upper().replace("''", '"').replace("DEG", "°"))
+    match = _ANGLE.fullmatch(_angle_text(cell))
     if not match or (match[1] and match[6]):
         raise CellError("is not an angle: write it like 47.37, 47.37 N or 47°22'12\"N")
     letter = match[1] or match[6] or hemispheres[0]
@@ -118,11 +132,23 @@ def angle(cell: object, hemispheres: str) -> float:
     return -degrees if match[2] == "-" or letter == hemispheres[1] else degrees
 
 
+def has_hemisphere(cell: object) -> bool:
+    match = _ANGLE.fullmatch(_angle_text(cell))
+    return bool(match and (match[1] or match[6]))
+
+
+def is_truth(cell: object) -> bool:
+    return text(cell).lower() in _TRUE | _FALSE
+
+
 def truth(cell: object) -> bool:
-    spelled = text(cell).lower()
-    if spelled not in _TRUE and spelled not in _FALSE:
+    if not is_truth(cell):
         raise CellError("is neither yes nor no: give true, false, yes, no, 1 or 0")
-    return spelled in _TRUE
+    return text(cell).lower() in _TRUE
+
+
+def _angle_text(cell: object) -> str:
+    return _normal(cell).upper().replace("''", '"').replace("DEG", "°")
 
 
 def _normal(cell: object) -> str:

@@ -1,20 +1,20 @@
-"""Delimited text: CSV, TSV, columns between spaces, and the classic orienteering format."""
+"""Delimited text: CSV, TSV, and columns between spaces."""
 
 import csv
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 
 from cedop_planner.formats.tables import cells
-from cedop_planner.formats.tables.columns import roles_in
+from cedop_planner.formats.tables.columns import role_of, roles_in
 from cedop_planner.formats.tables.table import (
     HEADER_ROWS,
     Row,
     Table,
     grid_table,
     header_index,
-    limited,
+    is_number,
 )
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.problem import MAX_SENSORS
@@ -40,12 +40,10 @@ def text_table(text: str, named: Mapping[str, str]) -> Table:
             f"it has over {_MOST_LINES:,} lines, and the limit is {MAX_SENSORS:,} sensors: keep "
             "those near the flight"
         )
-    if not named and (classic := _classic_table(text)):
-        return classic
     separator = _separator(text, named)
     table = grid_table(split_rows(text, separator), named)
     table.mark = ",." if separator == ";" else None
-    _check_widths(table, separator)
+    check_widths(table, separator)
     if '"' in text:
         _note_swallowed_rows(table, separator)
     return table
@@ -63,7 +61,7 @@ def _separator(text: str, named: Mapping[str, str]) -> str:
         split = sum(len(row.cells) > 1 for row in body) / max(len(body), 1)
         # A title such as "x and y of the sensors" is a header only to a split on spaces.
         roles = 0 if index is None else len(roles_in(head[index].cells, named))
-        scores[separator] = (split > 0.5 or not body, bool(roles), separator != " ", roles)
+        scores[separator] = (split > 0.5 or not body, index is not None, separator != " ", roles)
     return max(scores, key=scores.__getitem__)
 
 
@@ -81,7 +79,8 @@ def split_rows(text: str, separator: str) -> Iterator[Row]:
             words = line[comment.end() :].split(None if separator == " " else separator) or [""]
             row = [comment[0] + words[0], *(word.strip().strip('"') for word in words[1:])]
         elif separator == " ":
-            row = [a or b for a, b in _SPACED_CELL.findall(_TRAILING_COMMENT.sub("", line))]
+            spaced = takewhile(lambda cell: cell[1] != "#", _SPACED_CELL.findall(line))
+            row = [quoted or bare for quoted, bare in spaced]
         elif '"' not in line:
             row = line.split(separator, _MOST_COLUMNS)
         else:
@@ -92,8 +91,17 @@ def split_rows(text: str, separator: str) -> Iterator[Row]:
             number += reader.line_num - 1
         row = [cell.strip() for cell in row]
         if any(row):
-            row[-1] = _TRAILING_COMMENT.sub("", row[-1]).strip()
+            row[-1] = _without_remark(row[-1])
             yield Row(place, row, bool(comment))
+
+
+def _without_remark(cell: str) -> str:
+    """`12.5 # moved` ends in a remark, but `Well # 1` is a name."""
+    if "#" not in cell:
+        return cell
+    value = _TRAILING_COMMENT.sub("", cell).strip()
+    is_name = role_of(value) in ("", "id") and not is_number(value) and not cells.is_truth(value)
+    return cell if is_name else value
 
 
 def _quoted_cells(reader: Iterator[list[str]], place: str) -> list[str]:
@@ -107,7 +115,7 @@ def _quoted_cells(reader: Iterator[list[str]], place: str) -> list[str]:
     return row
 
 
-def _check_widths(table: Table, separator: str) -> None:
+def check_widths(table: Table, separator: str) -> None:
     """A row that is wider than the header has its cells under the wrong names."""
     width = len(table.header)
     for row in table.rows:
@@ -128,27 +136,3 @@ def _note_swallowed_rows(table: Table, separator: str) -> None:
         if any(line.count(separator) == len(table.header) - 1 for line in inner):
             table.notes.append(f"a quoted cell in {row.place} spans what look like rows: check it")
             return
-
-
-def _classic_table(text: str) -> Table | None:
-    """Read `Tmax P`, then rows of `x y reward`: the start, the goal and the sensors."""
-    if not re.search(r"^[ \t]*[\d.]+[ \t]+\d+[ \t]*(?:#.*)?$", text[:100_000], re.MULTILINE):
-        return None
-    rows = (row for row in split_rows(text, " ") if not row.is_comment)
-    head = list(islice(rows, 3))
-    if [len(row.cells) for row in head] != [2, 3, 3]:
-        return None
-    try:
-        (budget, paths), start, goal = ([cells.number(cell) for cell in r.cells] for r in head)
-    except cells.CellError:
-        return None
-    table = Table(["x", "y", "reward"], limited(rows), mark=".")
-    table.settings = {"budget": budget, "start": start[:2], "goal": goal[:2], "turn_radius": 0.0}
-    table.notes.append("classic orienteering format")
-    if paths != 1:
-        table.notes.append(f"the header asks for {paths:g} paths, and one is planned")
-    _check_widths(table, " ")
-    for row in table.rows:
-        if len(row.cells) < 3:
-            raise InputError(f"{row.place} has {len(row.cells)} numbers: give x, y and the reward")
-    return table

@@ -6,12 +6,25 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from cedop_planner.formats.tables import cells
-from cedop_planner.formats.tables.columns import coordinate_roles, listed, role_of, roles_in
+from cedop_planner.formats.tables.columns import (
+    coordinate_roles,
+    listed,
+    names_a_place,
+    role_of,
+    roles_in,
+)
+from cedop_planner.formats.tables.places import is_place
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.problem import MAX_SENSORS
 
 #: How far down a header is looked for.
 HEADER_ROWS = 200
+#: The headings that a point's own coordinates get, beside its properties.
+EAST, NORTH = "geometry[0]", "geometry[1]"
+
+
+class NoHeaderError(InputError):
+    """No row names the coordinates."""
 
 
 class Row(NamedTuple):
@@ -21,6 +34,9 @@ class Row(NamedTuple):
     cells: Sequence[object]
     is_comment: bool = False
 
+    def at(self, index: int) -> object:
+        return self.cells[index] if index < len(self.cells) else None
+
 
 @dataclass
 class Table:
@@ -28,8 +44,8 @@ class Table:
 
     Attributes
     ----------
-    fixed
-        Roles whose column the format decides, by heading.
+    crs
+        The coordinate system that the file declares for the columns `EAST` and `NORTH`.
     settings
         The file's own `start`, `goal`, `budget`, `turn_radius`, `radius` and `origin`, if any.
     mark
@@ -38,7 +54,7 @@ class Table:
 
     header: Sequence[object]
     rows: list[Row]
-    fixed: dict[str, str] = field(default_factory=dict)
+    crs: str | None = None
     settings: dict[str, object] = field(default_factory=dict)
     mark: str | None = None
     notes: list[str] = field(default_factory=list)
@@ -69,7 +85,23 @@ def header_index(rows: Sequence[Row], named: Mapping[str, str]) -> int | None:
             found.append(index)
         elif found and not row.is_comment and _holds_data(row):
             break
+    if not found and not coordinate_roles(named):
+        found = [
+            index for index in range(len(rows)) if _heads_places(rows[index], rows[index + 1 :])
+        ][:1]
     return max(found, key=lambda index: (not rows[index].is_comment, index), default=None)
+
+
+def place_column(header: Sequence[object], rows: Sequence[Row]) -> int | None:
+    """Return the column that holds each whole position, or shape, in one cell."""
+    for index, heading in enumerate(header[:HEADER_ROWS]):
+        if names_a_place(heading) and any(is_place(row.at(index)) for row in rows[:HEADER_ROWS]):
+            return index
+    return None
+
+
+def _heads_places(row: Row, below: Sequence[Row]) -> bool:
+    return place_column(row.cells, below) is not None
 
 
 def grid_table(rows: Iterator[Row], named: Mapping[str, str]) -> Table:
@@ -97,7 +129,7 @@ def record_table(records: Iterable[tuple[str, Mapping[str, object]]], wanted: se
         named = {}
         for key, value in record.items():
             folded = key.strip().casefold()
-            if folded in wanted or role_of(key) or len(header) < 12:
+            if len(header) < 60 or folded in wanted or role_of(key):
                 named[spellings.setdefault(folded, key)] = value
         header |= dict.fromkeys(named)
         kept.append((place, named))
@@ -121,10 +153,11 @@ def _with_body(header: Sequence[object], rows: Iterable[Row]) -> Table:
 
 
 def _holds_data(row: Row) -> bool:
-    return len(list(islice(filter(_is_number, row.cells[:200]), 2))) == 2
+    numbers = list(islice(filter(is_number, row.cells[:200]), 2))
+    return len(numbers) == 2 or any(map(is_place, row.cells[:200]))
 
 
-def _is_number(cell: object) -> bool:
+def is_number(cell: object) -> bool:
     for hemispheres in ("NS", "EW"):
         try:
             cells.angle(cell, hemispheres)
@@ -134,17 +167,17 @@ def _is_number(cell: object) -> bool:
     return False
 
 
-def _no_header(head: list[Row], first: int | None) -> InputError:
+def _no_header(head: list[Row], first: int | None) -> NoHeaderError:
     options = "--lat-column and --lon-column, or --x-column and --y-column"
     if not head:
-        return InputError("it has no header and no sensors: add a header such as id,lat,lon")
+        return NoHeaderError("it has no header and no sensors: add a header such as id,lat,lon")
     if first == 0:
-        return InputError(
+        return NoHeaderError(
             f"it has no header, since {head[0].place} already holds numbers: add a first line "
             f"such as id,lat,lon,reward or id,x,y,reward, or number the columns with {options}"
         )
     likely = head[first - 1 if first else 0]
-    return InputError(
+    return NoHeaderError(
         f"no header names both coordinates ({likely.place} has {listed(likely.cells)}): call the "
         f"columns lat and lon, or x and y, or name them with {options}"
     )

@@ -1,7 +1,8 @@
 """Excel workbooks."""
 
 import io
-import warnings
+import re
+import zipfile
 from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any
@@ -11,73 +12,102 @@ from cedop_planner.formats.tables.columns import listed
 from cedop_planner.formats.tables.table import HEADER_ROWS, Row, Table, grid_table, header_index
 from cedop_planner.model.errors import InputError
 
-_COLUMNS = 500
+# A sheet is held as one rectangle, out to its farthest value.
+_MOST_CELLS = 10_000_000
+_FILLED_COLUMN = re.compile(rb'c [^>]*?\br="([A-Z]+)\d+"[^>]*(?<!/)>')
+_FILLED_ROW = re.compile(rb'(?s:.*)c [^>]*?\br="[A-Z]+(\d+)"[^>]*(?<!/)>')
+_UNSAVED = re.compile(
+    rb'<c (r="\w+")(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>([^<]*)</f>)(?:<v ?/>|<v></v>)?</c>'
+)
+
+
+def is_workbook(source: Source) -> bool:
+    if source.data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("it is an old or password-protected workbook: save it as xlsx or CSV")
+    if not source.is_zip:
+        return False
+    with source.archive() as archive:
+        names = archive.namelist()
+    if "content.xml" in names or "xl/workbook.bin" in names:
+        raise InputError("it is an OpenDocument or binary workbook: save it as xlsx or CSV")
+    return any(name.startswith("xl/") for name in names)
 
 
 def workbook_table(source: Source, named: Mapping[str, str], sheet: str | None) -> Table:
     """Read the named sheet, or else the only visible one that has coordinates."""
-    import openpyxl
-
-    with source.archive() as archive, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # They are about styles and extensions.
-        for name in archive.namelist():
-            with archive.open(name) as member:
-                if b"<!ENTITY" in member.read(100_000):
-                    raise InputError("it declares XML entities, whose expansion is refused")
-        try:
-            book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
-            page = _choose(book.worksheets, named, sheet)
-            table = grid_table(_rows(page), named)
-            _mark_unsaved_formulas(table, source, page.title)
-        except InputError:
-            raise
-        except Exception as error:  # openpyxl passes on whatever a damaged part provokes.
-            raise InputError(f"it is not a readable workbook ({error}): save it again") from None
-    if len(book.worksheets) > 1:
-        table.notes.append(f"sheet {page.title!r}")
+    pages, count = _pages(source, named, sheet)
+    if len(pages) > 1:
+        titles = listed([page.name for page in pages])
+        raise InputError(f"the sheets {titles} each have coordinates: choose one with --sheet")
+    table = grid_table(_rows(pages[0]), named)
+    if count > 1:
+        table.notes.append(f"sheet {pages[0].name!r}")
     return table
 
 
-def _choose(pages: list[Any], named: Mapping[str, str], sheet: str | None) -> Any:
-    if sheet is not None:
-        for page in pages:
-            if page.title.strip().casefold() == sheet.strip().casefold():
-                return page
-        titles = listed([page.title for page in pages])
-        raise InputError(f"it has no sheet {sheet!r}: give one of {titles}")
-    visible = [page for page in pages if page.sheet_state == "visible"] or pages
+def workbook_tables(source: Source) -> list[Table]:
+    """Read every visible sheet that has coordinates."""
+    return [grid_table(_rows(page), {}) for page in _pages(source, {}, None)[0]]
+
+
+def _pages(source: Source, named: Mapping[str, str], sheet: str | None) -> tuple[list[Any], int]:
+    """Return the sheets with coordinates, or else the first, and how many there are in all."""
+    import python_calamine as calamine
+
+    try:
+        book = calamine.CalamineWorkbook.from_filelike(_with_faults_as_text(source))
+        listing = [s for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
+        titles = [s.name for s in listing]
+        chosen = [s.name for s in listing if s.visible == calamine.SheetVisibleEnum.Visible]
+        if sheet is not None:
+            chosen = [t for t in titles if t.strip().casefold() == sheet.strip().casefold()]
+        if not titles or (sheet is not None and not chosen):
+            raise InputError(f"it has no sheet {sheet!r}: give one of {listed(titles)}")
+        pages = [book.get_sheet_by_name(title) for title in chosen or titles]
+    except calamine.CalamineError as error:
+        raise InputError(f"it is not a readable workbook ({error}): save it again") from None
+    heads = (list(islice(_rows(page), HEADER_ROWS)) for page in pages)
     fields = [
-        page
-        for page in visible
-        if header_index(list(islice(_rows(page), HEADER_ROWS)), named) is not None
+        p for p, head in zip(pages, heads, strict=True) if header_index(head, named) is not None
     ]
-    if len(fields) > 1:
-        titles = listed([page.title for page in fields])
-        raise InputError(f"the sheets {titles} each have coordinates: choose one with --sheet")
-    return (fields or visible)[0]
+    return fields or pages[:1], len(titles)
 
 
 def _rows(page: Any) -> Iterator[Row]:
-    page.reset_dimensions()  # Some programs write wrong ones.
-    for number, row in enumerate(page.iter_rows(values_only=True), start=1):
-        values = [cell.strip() if isinstance(cell, str) else cell for cell in row[:_COLUMNS]]
-        if filled := [value for value in values if value not in (None, "")]:
-            yield Row(f"row {number}", values, len(filled) == 1 and str(filled[0]).startswith("#"))
+    if page.start is None:
+        return
+    margin = [""] * page.start[1]
+    for number, row in enumerate(page.iter_rows(), start=1):
+        values = margin + [cell.strip() if isinstance(cell, str) else cell for cell in row]
+        if filled := len(values) - values.count(""):
+            is_comment = filled == 1 and "".join(map(str, values)).startswith("#")
+            yield Row(f"row {number}", values, is_comment)
 
 
-def _mark_unsaved_formulas(table: Table, source: Source, title: str) -> None:
-    """A script may write formulas without their results. Such a cell must not pass as empty."""
-    import openpyxl
+def _with_faults_as_text(source: Source) -> io.BytesIO:
+    """Calamine reads `#REF!`, or a formula with no saved result, as empty. Neither may pass so."""
+    copy = io.BytesIO()
+    with source.archive() as archive, zipfile.ZipFile(copy, "w") as changed:
+        for name in dict.fromkeys(archive.namelist()):
+            data = archive.read(name)
+            if b"<!ENTITY" in data[:100_000]:
+                raise InputError("it declares XML entities, whose expansion is refused")
+            if b"sheetData" in data:
+                _check_extent(data)
+                data = data.replace(b' t="e"', b' t="str"')
+                if b"</f>" in data:
+                    data = _UNSAVED.sub(rb'<c \1 t="str"><v>=\2</v></c>', data)
+            changed.writestr(name, data)
+    copy.seek(0)
+    return copy
 
-    with source.archive() as archive:
-        sheets = (name for name in archive.namelist() if "worksheets/" in name)
-        unsaved = (b"</f><v/>", b"</f><v />", b"</f><v></v>", b"</f></c>")
-        if not any(mark in data for data in map(archive.read, sheets) for mark in unsaved):
-            return
-    page = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True)[title]
-    formulas = {row.place: row.cells for row in _rows(page)}
-    for index, (place, values, _) in enumerate(table.rows):
-        pairs = list(zip(values, formulas[place], strict=False))
-        if not any(value is None and formula for value, formula in pairs):
-            continue
-        table.rows[index] = Row(place, [formula if v is None else v for v, formula in pairs])
+
+def _check_extent(sheet: bytes) -> None:
+    if last := _FILLED_ROW.match(sheet):
+        letters = max(set(_FILLED_COLUMN.findall(sheet)), key=lambda name: (len(name), name))
+        width = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
+        if width * int(last[1]) > _MOST_CELLS:
+            raise InputError(
+                f"a sheet reaches to column {letters.decode()} and row {int(last[1]):,}, over the "
+                f"limit of {_MOST_CELLS:,} cells: delete what the flight does not need"
+            )

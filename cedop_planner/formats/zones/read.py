@@ -1,226 +1,260 @@
-"""Read keep-out zones and fences from GeoJSON, KML and QGroundControl plans."""
+"""Read keep-out zones and fences, and say what became of every shape."""
 
-from collections.abc import Iterable, Iterator
+import os
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from cedop_planner.formats.atomic import FilePath
-from cedop_planner.formats.documents import parse_json, parse_kmz, parse_xml
-from cedop_planner.formats.gis import features, globe
-from cedop_planner.formats.gis.features import Feature
+from cedop_planner.formats.gis import globe
+from cedop_planner.formats.gis.features import DOUBT, Feature, Layer
+from cedop_planner.formats.gis.grids import Grid
 from cedop_planner.formats.source import Source, reading
-from cedop_planner.formats.tables import cells
-from cedop_planner.formats.tables.columns import find_columns, role_of
-from cedop_planner.formats.zones import coordinates
-from cedop_planner.geometry.airspace import Airspace, Circle, Polygon, Zone
+from cedop_planner.formats.zones import limits
+from cedop_planner.formats.zones.areas import labels_among, zones_of
+from cedop_planner.formats.zones.coordinates import Frame, Placing, Units, settle_frame
+from cedop_planner.formats.zones.kinds import read_layers
+from cedop_planner.formats.zones.shapes import Shape
+from cedop_planner.geometry.airspace import Airspace, Overhead, Zone
 from cedop_planner.geometry.projection import Origin
-from cedop_planner.geometry.segments import Floats
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.problem import check_airspace
+from cedop_planner.model.text import printable, some
 
-MAX_CORNERS = 100_000
-# A side that is straight in degrees bows in metres. At this length it does so by under 0.1 m.
-_LONGEST_SIDE = 1000.0
-_FENCE_WORDS = ("fence", "geofence", "inclusion")
+MAX_CORNERS = 2_000_000
+# Beyond a flight's reach, this many metres allow for its circuits and a faulty shape's true size.
+_SURROUNDINGS = 10_000.0
+# How far a flight of unknown reach is taken to go, in judging whether a fault matters.
+_USUAL_REACH = 50_000.0
+# A file with no more corners than this is kept whole, however far its zones lie.
+_FEW_CORNERS = 1000
+_LISTED = 10
+
+Paths = Iterable[FilePath] | FilePath
+Tell = Callable[[str], object]
 
 
 def read_airspace(
-    keep_out: Iterable[FilePath] | FilePath = (),
-    fences: Iterable[FilePath] | FilePath = (),
+    keep_out: Paths = (),
+    fences: Paths = (),
     *,
     origin: Origin | None = None,
     geographic: bool | None = None,
     clearance: float = 0.0,
+    crs: str | int | None = None,
+    start: tuple[float, float] = (0.0, 0.0),
+    reach: float | None = None,
+    height: float | None = None,
+    elevation: float | None = None,
+    permitted: Sequence[str] = (),
+    skip_unplaced: bool = False,
+    on_warning: Tell = warnings.warn,
+    on_note: Tell = lambda note: None,
 ) -> Airspace:
     """Read files of zones to stay out of, and of fences to stay inside. Raises InputError.
 
     GeoJSON is in longitude and latitude if `geographic`, which defaults to having an origin, and
     otherwise in metres. Files in degrees need the origin. A shape that its file marks as a fence
     or as a keep-out zone is one, whichever list names the file.
+
+    Parameters
+    ----------
+    crs
+        The grid of files that name none, and whose numbers cannot be degrees.
+    start, reach
+        Where the flight starts, and the farthest that it can get from there, in metres. Zones of a
+        large file that lie well beyond that are left out.
+    height, elevation
+        The flight's greatest height above its launch, and the launch's above the sea, in metres.
+        Zones that are surely higher are left out.
+    permitted
+        The names of keep-out zones that the flight may enter.
+    skip_unplaced
+        Passes over the shapes that have no position at all.
+    on_warning, on_note
+        Are given each thing that the user should check, and each lesser fact of the reading.
     """
+    clearance = values.non_negative("the clearance", clearance)
     in_degrees = origin is not None if geographic is None else geographic
-    zones: dict[bool, list[Zone]] = {False: [], True: []}
+    reader = _Reader(
+        Placing(origin, in_degrees, Grid(crs) if crs else None),
+        values.position("the start", start),
+        None if reach is None else values.non_negative("the reach", reach) + clearance,
+        None if height is None else values.finite("the height", height),
+        None if elevation is None else values.finite("the elevation", elevation),
+        {printable(name).casefold(): False for name in _listed(permitted)},
+        skip_unplaced,
+    )
     for paths, is_fence in ((keep_out, False), (fences, True)):
-        for path in (
-            paths if isinstance(paths, Iterable) and not isinstance(paths, str) else [paths]
-        ):
+        for path in _listed(paths):
             with reading(path) as source:
-                found = _read_zones(source, origin, in_degrees, is_fence)
-            zones[False] += found.keep_out
-            zones[True] += found.fences
-    return Airspace(zones[False], zones[True], values.non_negative("the clearance", clearance))
+                notes = reader.read(source, is_fence)
+            for tell, texts in ((on_warning, source.warnings), (on_note, notes)):
+                for text in texts:
+                    tell(f"{printable(os.path.basename(path))}: {text}")
+    for name in (name for name, is_found in reader.permitted.items() if not is_found):
+        raise InputError(f"no keep-out zone is called {name!r}: give --permit a zone's whole name")
+    return Airspace(reader.zones[False], reader.zones[True], clearance, reader.overhead)
 
 
-def _read_zones(source: Source, origin: Origin | None, in_degrees: bool, fence: bool) -> Airspace:
-    shapes, in_degrees, subdivide = _shapes(source, origin, in_degrees)
-    if in_degrees and origin is None:
-        raise InputError(
-            "it is in latitude and longitude, and the field is in local metres: give the origin "
-            "with --origin LAT,LON, or give the zones as GeoJSON in metres"
-        )
-    frame = origin if in_degrees else None
-    zones: dict[bool, list[Zone]] = {False: [], True: []}
-    corners = 0
-    for shape in shapes:
-        try:
-            zone = _zone(shape, frame, subdivide)
-            is_fence = _is_fence(shape.properties, fence)
-        except cells.CellError as error:
-            raise InputError(f"{shape.place} has a value that {error}") from None
-        if zone is None:
-            continue
-        zones[is_fence].append(zone)
-        corners += 1 if isinstance(zone, Circle) else sum(map(len, (zone.shell, *zone.holes)))
-        if corners > MAX_CORNERS:
-            raise InputError(f"it has more than the limit of {MAX_CORNERS:,} corners: simplify it")
-    airspace = Airspace(zones[False], zones[True])
-    if not airspace:
-        raise InputError("it has no zones: draw polygons, or points with a `radius` in metres")
-    check_airspace(airspace)
-    _check_placement(airspace, frame)
-    return airspace
+@dataclass
+class _Reader:
+    placing: Placing
+    start: tuple[float, float]
+    reach: float | None
+    height: float | None
+    elevation: float | None
+    #: Whether each name has been met.
+    permitted: dict[str, bool]
+    skip_unplaced: bool
+    zones: dict[bool, list[Zone]] = field(default_factory=lambda: {False: [], True: []})
+    overhead: list[Overhead] = field(default_factory=list)
+    #: For the file at hand: what happened, and to which shapes.
+    _warned: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    _noted: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
 
-
-def _shapes(
-    source: Source, origin: Origin | None, geographic: bool
-) -> tuple[list[Feature], bool, bool]:
-    """Return the shapes, whether they are in degrees, and whether sides are straight in them."""
-    text = "<" if source.is_zip else source.text()
-    if text.lstrip().startswith("<"):
-        root = parse_kmz(source) if source.is_zip else parse_xml(text)
-        shapes = _without_labels(features.kml_features(root))
-        return shapes, origin is not None or not coordinates.cannot_be_degrees(shapes), False
-    document: Any = parse_json(text) if text.lstrip().startswith(("{", "/")) else None
-    if isinstance(document, dict) and "geoFence" in document:
-        return _fence_features(document["geoFence"]), True, False
-    if not features.is_geojson(document):
-        raise InputError("it is not GeoJSON, KML or a QGroundControl plan: export it as one")
-    shapes = _without_labels(features.geojson_features(document))
-    if origin is None:
-        return shapes, geographic, True
-    if crs := features.geojson_crs(document):
-        return coordinates.in_degrees(shapes, crs), True, False
-    return shapes, geographic or coordinates.are_degrees_near(shapes, origin), True
-
-
-def _without_labels(shapes: Iterable[Feature]) -> list[Feature]:
-    """A point with no radius, in the same feature as a polygon, only carries its label."""
-    shapes = list(shapes)
-    areas = {shape.place for shape in shapes if shape.kind == "Polygon"}
-    return [
-        shape
-        for shape in shapes
-        if shape.kind != "Point" or shape.place not in areas or _radius(shape) is not None
-    ]
-
-
-def _fence_features(fence: Any) -> list[Feature]:
-    """QGroundControl writes latitude first."""
-    try:
-        shapes: list[tuple[str, Any, Any, dict[str, Any]]] = [
-            ("Polygon", [[corner[1::-1] for corner in entry["polygon"]]], entry, {})
-            for entry in fence.get("polygons", [])
-        ] + [
-            (
-                "Point",
-                entry["circle"]["center"][1::-1],
-                entry,
-                {"radius": entry["circle"]["radius"]},
-            )
-            for entry in fence.get("circles", [])
-        ]
-        return [
-            Feature(f"fence item {number}", kind, where, more | {"inclusion": entry["inclusion"]})
-            for number, (kind, where, entry, more) in enumerate(shapes, start=1)
-        ]
-    except (KeyError, TypeError, AttributeError):
-        raise InputError("its geoFence is damaged: save it again from QGroundControl") from None
-
-
-def _zone(shape: Feature, frame: Origin | None, subdivide: bool) -> Zone | None:
-    """Return the shape as a zone. One that cannot be is refused: dropping it would be unsafe."""
-    place, kind, coordinates, properties = shape
-    name = next((cells.text(v) for key, v in properties.items() if key.lower() == "name"), "")
-    if properties.get("role") in ("path", "start", "goal", "sensor"):
-        return None  # A map written by this package: only its zones count.
-    if kind == "Point":
-        if (radius := _radius(shape)) is None:
-            raise InputError(f"{place} is a point with no `radius`: give it one, or delete it")
-        ((x, y),) = _corners([coordinates], place, frame, False).tolist()
-        return Circle(x, y, cells.length(radius[0], None, radius[1]), name)
-    is_line = kind == "LineString" and isinstance(coordinates, list) and len(coordinates) > 3
-    if is_line and coordinates[0] == coordinates[-1]:
-        kind, coordinates = "Polygon", [coordinates]
-    if kind != "Polygon" or not isinstance(coordinates, list) or not coordinates:
-        raise InputError(f"{place} encloses no area: draw it as a polygon, or delete it")
-    shell, *holes = (_corners(ring, place, frame, subdivide).tolist() for ring in coordinates)
-    return Polygon(shell, holes, name)
-
-
-def _radius(shape: Feature) -> tuple[object, float] | None:
-    """Return a shape's radius as written, and the metres in its unit."""
-    headings = [key for key in shape.properties if role_of(key) == "radius"]
-    column = find_columns(headings, {}).get("radius")
-    if column is None or cells.is_missing(cell := shape.properties[headings[column.index]]):
-        return None
-    return cell, column.unit
-
-
-def _is_fence(properties: dict[str, Any], default: bool) -> bool:
-    for key, value in properties.items():
-        if key.lower() in _FENCE_WORDS and not cells.is_missing(value):
-            return cells.truth(value)
-    return default
-
-
-def _corners(ring: Any, place: str, frame: Origin | None, subdivide: bool) -> Floats:
-    if not ring or not isinstance(ring, list) or not all(map(_is_position, ring)):
-        raise InputError(f"{place} has missing or damaged coordinates: export it again")
-    if len(ring) > MAX_CORNERS:
-        raise InputError(f"{place} has more than the limit of {MAX_CORNERS:,} corners: simplify it")
-    points = np.array([[cells.number(part) for part in corner[:2]] for corner in ring])
-    if frame is None:
-        return points
-    for east, north in points.tolist():
-        globe.checked_degrees(place, north, east)
-    if subdivide:
-        points = np.array(list(_subdivided(points)))
-    return np.column_stack(frame.to_local(points[:, 1], points[:, 0]))
-
-
-def _is_position(corner: Any) -> bool:
-    return isinstance(corner, list) and len(corner) >= 2
-
-
-def _subdivided(points: Floats) -> Iterator[Floats]:
-    following = np.roll(points, -1, axis=0)
-    steps = following - points
-    steps[:, 0] = (steps[:, 0] + 180) % 360 - 180
-    lengths = globe.distances(points[:, ::-1], following[:, ::-1])
-    for point, step, length in zip(points, steps, lengths, strict=True):
-        pieces = int(np.clip(np.ceil(length / _LONGEST_SIDE), 1, 100))
-        yield from (point + step * piece / pieces for piece in range(pieces))
-
-
-def _check_placement(airspace: Airspace, frame: Origin | None) -> None:
-    """Zones in the wrong coordinates would lie far from the flight, and so be silently ignored."""
-    zones = [limit.zone for limit in airspace.limits()]
-    outlines = [
-        np.array([(zone.x, zone.y)] if isinstance(zone, Circle) else zone.shell) for zone in zones
-    ]
-    points = np.concatenate(outlines)
-    if frame is None:
-        if any(globe.look_like_degrees(part, width=0.2) for part in (points, *outlines)):
+    def read(self, source: Source, is_fence: bool) -> list[str]:
+        """Add a file's zones and warnings, and return its notes."""
+        self._warned.clear()
+        self._noted.clear()
+        layers = read_layers(source, self.placing.grid)
+        gaps = [gap for layer in layers for gap in self._read_layer(*layer, is_fence)]
+        if not gaps:
+            fault = "it has no zones: draw polygons, or points with a `radius` in metres"
+            raise InputError("; ".join([fault, *source.warnings]))
+        if self.placing.origin and min(gaps) > globe.ACCURATE_RANGE:
             raise InputError(
-                "its coordinates look like degrees, and the field is in metres: give the zones "
-                "in metres too, or the origin near them with --origin LAT,LON"
+                f"its nearest zone is {min(gaps) / 1000:,.0f} km from the field: check that it "
+                "belongs to this field, and that its positions are longitude first"
             )
-        return
-    nearest = np.hypot(*points.T).min()
-    if nearest > globe.ACCURATE_RANGE:
-        raise InputError(
-            f"its nearest zone is {nearest / 1000:,.0f} km from the field: check that it belongs "
-            "to this field, and that its positions are longitude first"
+        for event, labels in self._warned.items():
+            names = some(list(dict.fromkeys(labels)), _LISTED)
+            source.warnings.append(f"{event}: {names}")
+        return [f"{event}: {len(labels):,}" for event, labels in self._noted.items()]
+
+    def _read_layer(self, layer: Layer, units: Units, is_fence: bool) -> list[float]:
+        """Return how far from the start each of its shapes is."""
+        shapes = [
+            Shape.of(feature, is_fence) for feature in layer.features if not _is_of_a_plan(feature)
+        ]
+        layer.features.clear()
+        if (corners := sum(len(ring) for s in shapes for ring in s.rings)) > MAX_CORNERS:
+            raise InputError(
+                f"it has more than the limit of {MAX_CORNERS:,} corners: keep those near the flight"
+            )
+        frame = settle_frame(shapes, layer.crs, units, self.placing)
+        for shape in shapes:
+            if not shape.rings and not self._is_permitted(shape):
+                self._pass_over_unplaced(shape)
+        shapes = [shape for shape in shapes if shape.rings]
+        gaps = frame.gaps(shapes, self.start).tolist()
+        near = (_USUAL_REACH if self.reach is None else self.reach) + _SURROUNDINGS
+        is_large = self.reach is not None and corners + 4 * len(shapes) > _FEW_CORNERS
+        areas: list[tuple[Shape, list[Zone]]] = []
+        pins = []
+        for shape, gap in zip(shapes, gaps, strict=True):
+            is_far = gap > near and not shape.is_fence
+            if self._is_permitted(shape):
+                areas.append((shape, []))
+            elif is_far and is_large:
+                self._noted["shapes left out as far beyond the flight's reach"].append(shape.label)
+            elif shape.is_pin:
+                pins.append((shape, is_far))
+            else:
+                areas.append((shape, self._zones(shape, frame, is_far, is_fence)))
+        are_labels = labels_among([pin for pin, _ in pins], areas, frame)
+        for (pin, is_far), is_label in zip(pins, are_labels, strict=True):
+            if is_label:
+                self._noted["points taken for the labels of zones"].append(pin.label)
+            else:
+                self._pass_over(
+                    pin, "is a point with no `radius`: give it one, or delete it", is_far
+                )
+        return gaps
+
+    def _zones(self, shape: Shape, frame: Frame, is_far: bool, as_fence: bool) -> list[Zone]:
+        if shape.is_fence:
+            self._check_ceiling(shape)
+        elif self._is_no_obstacle(shape):
+            return []
+        if shape.fault:
+            self._pass_over(shape, shape.fault, is_far)
+            return []
+
+        def warn(event: str) -> None:
+            self._warned[f"a shape {event}"].append(shape.label)
+
+        if doubt := shape.properties.get(DOUBT):
+            warn(doubt)
+        if shape.is_fence != as_fence:
+            role = "fences to stay inside" if shape.is_fence else "zones to keep out of"
+            self._noted[f"shapes that it marks as {role}"].append(shape.label)
+        zones = zones_of(shape, frame, self.start, warn)
+        check_airspace(Airspace(zones))
+        self.zones[shape.is_fence] += zones
+        return zones
+
+    def _is_permitted(self, shape: Shape) -> bool:
+        if not self.permitted or shape.is_fence:
+            return False
+        names = (
+            shape.name,
+            str(shape.properties.get("identifier")),
+            shape.place.partition(" (")[0],
         )
+        if found := self.permitted.keys() & {name.casefold() for name in names}:
+            self.permitted |= dict.fromkeys(found, True)
+            self._warned["left out as permitted"].append(shape.name or shape.place)
+        return bool(found)
+
+    def _is_no_obstacle(self, shape: Shape) -> bool:
+        name = shape.name or shape.place
+        if day := limits.ended(shape.properties):
+            self._warned["left out as expired"].append(f"{name} (until {day})")
+            return True
+        if self.height is None:
+            return False
+        headroom, floor = limits.headroom(shape.properties, self.elevation)
+        if headroom >= self.height:
+            self.overhead.append(Overhead(f"{name} (from {floor})", headroom))
+            self._warned[f"left out as above a flight at {self.height:g} m"].append(
+                self.overhead[-1].name
+            )
+        elif self.elevation is None and limits.headroom(shape.properties, 0.0)[0] >= self.height:
+            event = "kept, though with --elevation they may prove to be above the flight"
+            self._warned[event].append(f"{name} (from {floor})")
+        return headroom >= self.height
+
+    def _check_ceiling(self, fence: Shape) -> None:
+        ceiling, height = limits.level(fence.properties, "upper"), self.height
+        if ceiling and height and ceiling.above_launch(self.elevation or 0.0) < height:
+            event = f"a flight at {height:g} m may be above the ceiling of its fence"
+            self._warned[event].append(f"{fence.label}, {ceiling.text}")
+
+    def _pass_over(self, shape: Shape, fault: str, is_far: bool) -> None:
+        """A shape of unknown extent stops the flight, unless it is far away."""
+        if not is_far:
+            raise InputError(f"{shape.label} {fault}")
+        self._warned["left out as faulty, and far from the flight"].append(shape.label)
+
+    def _pass_over_unplaced(self, shape: Shape) -> None:
+        if not self.skip_unplaced or shape.is_fence:
+            fault = (
+                shape.fault or "has no position: draw it, or pass --skip-unplaced to leave it out"
+            )
+            raise InputError(f"{shape.label} {fault}")
+        self._warned["left out for want of a position"].append(shape.label)
+
+
+def _is_of_a_plan(feature: Feature) -> bool:
+    """A map that this package wrote has its path and its sensors beside its zones."""
+    role = feature.properties.get("role")
+    return feature.kind != "Polygon" and role in ("path", "start", "goal", "sensor")
+
+
+def _listed(one_or_many: Any) -> list[Any]:
+    is_many = isinstance(one_or_many, Iterable) and not isinstance(one_or_many, str)
+    return list(one_or_many) if is_many else [one_or_many]

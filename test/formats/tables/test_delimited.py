@@ -52,8 +52,8 @@ def test_an_untidy_file_gives_the_sensors_of_the_clean_one(tmp_path, kind):
     [
         ("1,47.3,8.5\n2,47.4,8.6\n", r"no header.*row 1.*--lat-column"),
         ("a,b,c\n1,2,3\n", r"row 1 has 'a', 'b', 'c'.*--x-column"),
-        ("id,lat,lon\n\na,47.3,8.5\nb,,8.6\n", r"row 4, column 'lat'.*missing.*fill it in"),
-        ("id,lat,lon\na,47.3\n", r"row 2, column 'lon'.*missing"),
+        ("id,lat,lon\n\na,47.3,8.5\nb,,8.6\n", r"row 4 \(b\).*missing under 'lat'.*fill it in"),
+        ("id,lat,lon\na,47.3\n", r"row 2.*missing"),
         ("id,lat,lon\na,-118.3,34.1\n", r"row 2.*swapped"),
         ("id,lat,lon\na,2683000,1247000\n", r"row 2.*WGS 84"),
         ("x,y\n1,nan\n", r"row 2, column 'y'.*finite"),

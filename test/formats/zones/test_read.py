@@ -52,9 +52,6 @@ def test_a_long_side_follows_its_parallel(tmp_path):
     ("kind", "coordinates", "origin", "message"),
     [
         ("Point", [5, 5], None, "no `radius`"),
-        ("LineString", [[0, 0], [5, 5]], None, "encloses no area"),
-        ("Polygon", [[[0, 0], [9, 9], [9, 0], [0, 9]]], None, "sides do not cross"),
-        ("Polygon", [[[0, 0], [9, 9]]], None, "at least 3"),
         ("Polygon", [[[0, 0], [9], [1, 1]]], None, "damaged"),
         ("Polygon", [[[0, 0], [9, None], [1, 1]]], None, "not a number"),
         ("Polygon", [[[8.5, 47.3], [8.6, 47.3], [8.6, 47.4]]], None, "look like degrees"),

@@ -1,0 +1,158 @@
+"""A latitude or longitude whose sign, minutes or seconds stand outside its own cell."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from cedop_planner.formats.tables import cells
+from cedop_planner.formats.tables.columns import NAMES, role_of, words
+from cedop_planner.formats.tables.table import Row
+from cedop_planner.model.errors import InputError
+
+_SIDES = {"lat": ("north", "south"), "lon": ("east", "west")}
+_MINUTES = {"m", "mm", "min", "mins", "minute", "minutes", "'"}
+_SECONDS = {"s", "ss", "sec", "secs", "second", "seconds", '"'}
+_HEMISPHERE = {"h", "hem", "hemi", "hemis", "hemisphere", "dir", "direction", "ref", "ns", "ew"}
+_PACKED = re.compile(r"dd\.?mm(?![a-z]*\.m*['°])", re.IGNORECASE)
+
+
+class AngleColumns:
+    """Reads one axis, `lat` or `lon`, from the column `index` and those that belong to it."""
+
+    def __init__(
+        self, axis: str, index: int, headings: list[str], rows: Sequence[Row], warnings: list[str]
+    ) -> None:
+        self._axis, self._index, self._headings, self._rows = axis, index, headings, rows
+        self._letters = "".join(side[0] for side in _SIDES[axis]).upper()
+        self._parts = self._find_parts(warnings)
+        self._hemisphere = self._find_hemisphere(warnings)
+        own = set(words(headings[index]))
+        self._scale = math.degrees(1) if own & {"rad", "radians"} else 1.0
+        forward, backward = (bool(own & {side, side[0]}) for side in _SIDES[axis])
+        self._sign = -1.0 if backward and not forward else 1.0
+        if self._sign < 0 and self._hemisphere is None:
+            self._settle_minus_signs(warnings)
+        if _PACKED.search(headings[index]) and all(map(_is_plain, self._cells(index))):
+            raise InputError(
+                f"column {headings[index]!r} runs degrees and minutes together: part them, as in "
+                "47 22.2, or give decimal degrees"
+            )
+
+    @property
+    def headings(self) -> list[str]:
+        """Those of the columns that were added to the degrees."""
+        extra = [*self._parts, *([] if self._hemisphere is None else [self._hemisphere])]
+        return [self._headings[index] or f"column {index + 1}" for index in extra]
+
+    def read(self, row: Row) -> float:
+        cell = row.at(self._index)
+        degrees = cells.angle(cell, self._letters) * self._scale
+        for place, index in enumerate(self._parts, start=1):
+            part = 0.0 if cells.is_missing(row.at(index)) else _sixtieths(row.at(index))
+            degrees = round(degrees + math.copysign(part / 60**place, degrees), 10)
+        if self._hemisphere is None:
+            return degrees if self._sign > 0 or cells.has_hemisphere(cell) else -degrees
+        letter = self._letter(row.at(self._hemisphere))
+        if letter == self._letters[1]:
+            return -abs(degrees)
+        if (letter and degrees < 0) or (not letter and degrees > 0):
+            heading = self._headings[self._hemisphere]
+            sides = " or ".join(self._letters)
+            raise cells.CellError(f"does not suit its hemisphere under {heading!r}: give {sides}")
+        return degrees
+
+    def _find_parts(self, warnings: list[str]) -> list[int]:
+        parts: list[int] = []
+        for names in (_MINUTES, _SECONDS):
+            found = [
+                index
+                for index in range(len(self._headings))
+                if self._belongs(index, names, after=(parts or [self._index])[-1])
+            ]
+            if not found:
+                break
+            parts.append(found[0])
+        if parts and not all(map(_is_whole, self._cells(self._index))):
+            warnings.append(
+                f"column {self._headings[parts[0]]!r} was not added as minutes, since "
+                f"{self._headings[self._index]!r} is not in whole degrees"
+            )
+            return []
+        return parts
+
+    def _belongs(self, index: int, names: set[str], after: int) -> bool:
+        """Tell whether it is headed like `lat_min`, or is a bare `min` just after its degrees."""
+        heading = self._headings[index]
+        found = set(words(heading)) | (set(heading) & {"'", '"'})
+        squeezed = "".join(words(heading))
+        if index == self._index:
+            return False
+        if any(squeezed == axis + name for axis in NAMES[self._axis] for name in names):
+            return True
+        is_own = bool(found & set(NAMES[self._axis]))
+        return bool(found & names) and (is_own or (index == after + 1 and found <= names))
+
+    def _find_hemisphere(self, warnings: list[str]) -> int | None:
+        last = (self._parts or [self._index])[-1]
+        for index, heading in enumerate(self._headings):
+            if role_of(heading) in ("id", "required") or index in (self._index, *self._parts):
+                continue
+            found, letters = set(words(heading)), self._letters.lower()
+            is_beside = index in (self._index - 1, last + 1)
+            names_both = found - {"or"} in ({*letters}, {letters}, {*_SIDES[self._axis]})
+            is_own = bool(found & set(NAMES[self._axis])) or self._belongs(index, _HEMISPHERE, -2)
+            is_plain = names_both or (is_own and (found & _HEMISPHERE or found >= {*letters}))
+            if is_plain and any(map(self._letter, self._cells(index))):
+                return index
+            if not self._holds_letters(index):
+                continue
+            # A camera's or a slope's `direction` may also be N or S.
+            is_named = any(word.startswith("hem") for word in found)
+            if is_own or is_named or (is_beside and found <= _HEMISPHERE - {"direction"}):
+                return index
+            if self._letters[1] in map(self._letter, self._cells(index)):
+                warnings.append(
+                    f"column {heading!r} was not taken for the hemisphere; if it is, head it "
+                    + "/".join(self._letters)
+                )
+        return None
+
+    def _holds_letters(self, index: int) -> bool:
+        filled = (row.at(index) for row in self._rows if not cells.is_missing(row.at(index)))
+        first = next(filled, None)
+        return bool(self._letter(first)) and all(map(self._letter, filled))
+
+    def _letter(self, cell: object) -> str:
+        spelled = cell.strip(" °.").lower() if isinstance(cell, str) else ""
+        sides = _SIDES[self._axis]
+        return next((side[0].upper() for side in sides if spelled in (side, side[0])), "")
+
+    def _settle_minus_signs(self, warnings: list[str]) -> None:
+        """Under `°W`, a column of nothing but negative numbers says west twice."""
+        negative = [cells.text(cell).startswith(("-", "−")) for cell in self._cells(self._index)]
+        if any(negative):
+            self._sign = 1.0 if all(negative) else -1.0
+            warnings.append(
+                f"negative values under {self._headings[self._index]!r} were read as "
+                f"{_SIDES[self._axis][all(negative)]}"
+            )
+
+    def _cells(self, index: int) -> list[object]:
+        return [cell for row in self._rows if not cells.is_missing(cell := row.at(index))]
+
+
+def _sixtieths(cell: object) -> float:
+    try:
+        if 0 <= (value := cells.number(cells.text(cell).rstrip("'\"′″"), ",.")) <= 60:
+            return value
+    except cells.CellError:
+        pass
+    raise cells.CellError(f"has {cells.text(cell)[:20]!r} for minutes or seconds: give 0 to 60")
+
+
+def _is_plain(cell: object) -> bool:
+    return cells.text(cell).lstrip("+-").replace(".", "").isdecimal()
+
+
+def _is_whole(cell: object) -> bool:
+    return not re.search(r"[.,]\d*[1-9]|\d\D+[1-9]", cells.text(cell))

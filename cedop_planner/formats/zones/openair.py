@@ -1,0 +1,200 @@
+"""OpenAir: polygons, arcs, circles and airways."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from cedop_planner.formats.gis.features import FAULT, RADIUS, Feature
+from cedop_planner.formats.tables import cells, places
+
+_NAUTICAL_MILE = 1852.0
+# An arc's chords stay within this many metres of it, on its forbidden side.
+_ARC_ERROR = 1.0
+_CLASS = re.compile(r"^[ \t]*AC[ \t]+\S", re.MULTILINE | re.IGNORECASE)
+_SHAPE = re.compile(r"^[ \t]*D[PCABY][ \t]+[\dNS.]", re.MULTILINE | re.IGNORECASE)
+_USUAL_POINT = re.compile(
+    r"(\d+):([0-5]\d):([0-5]\d\.?\d*) ?([NS]) (\d+):([0-5]\d):([0-5]\d\.?\d*) ?([EW])"
+)
+_PROPERTIES = {"AN": "name", "AL": "floor", "AH": "ceiling"}
+# Labels, pens, radio details and terrain lines.
+_UNUSED = re.compile(r"A[A-Z]|S[PB]|T[OC]")
+
+Position = tuple[float, float]
+
+
+def is_openair(text: str) -> bool:
+    return bool(_CLASS.search(text) and _SHAPE.search(text))
+
+
+def openair_features(text: str) -> Iterator[Feature]:
+    block = None
+    for number, line in enumerate(text.split("\n"), start=1):
+        command, rest = [*line.partition("*")[0].split(None, 1), "", ""][:2]
+        command = command.upper()
+        if command in ("AC", "TO", "TC") or (
+            block and command == "AN" and block.is_named_and_drawn
+        ):
+            yield from block.features() if block else ()
+            block = _Block(f"line {number}") if command[0] == "A" else None
+        if block and command:
+            try:
+                block.take(command, rest.strip())
+            except ValueError as error:
+                block.properties[FAULT] = f"has in line {number} a value that {error}"
+    yield from block.features() if block else ()
+
+
+@dataclass
+class _Block:
+    """One airspace. Positions are longitude, latitude."""
+
+    place: str
+    properties: dict[str, Any] = field(default_factory=dict)
+    ring: list[Position] = field(default_factory=list)
+    #: Where each arc's corners lie in the ring, whether it is clockwise, and its outer corners.
+    arcs: list[tuple[int, bool, list[Position]]] = field(default_factory=list)
+    circles: list[tuple[Position, float]] = field(default_factory=list)
+    airway: list[Position] = field(default_factory=list)
+    centre: Position | None = None
+    clockwise: bool = True
+    width: float | None = None
+
+    @property
+    def is_named_and_drawn(self) -> bool:
+        return "name" in self.properties and bool(self.ring or self.circles or self.airway)
+
+    def take(self, command: str, rest: str) -> None:
+        if command == "AN":
+            self.properties["name"] = rest
+            return
+        rest = rest.partition(";")[0].strip()
+        if command == "DP":
+            self.ring.append(_position(rest))
+        elif command in _PROPERTIES:
+            # Of two floors, neither is sure.
+            key = _PROPERTIES[command]
+            self.properties[key] = f"{self.properties.get(key, '')} {rest}".strip()
+        elif command == "AA":
+            self.properties.setdefault("applicability", []).append(
+                dict(zip(("startDateTime", "endDateTime"), rest.split("/"), strict=False))
+            )
+        elif command == "V":
+            self._assign(*(part.strip().upper() for part in rest.partition("=")[::2]))
+        elif command == "DC":
+            self.circles.append((self._centre(), _miles(rest)))
+        elif command == "DA":
+            radius, first, last = _parts(rest, 3)
+            self._arc(cells.number(first), cells.number(last), _miles(radius), _miles(radius))
+        elif command == "DB":
+            ends = np.array([_position(part) for part in _ends(rest)])
+            bearings, _, radii = _earth().inv(*np.transpose([self._centre()] * 2), *ends.T)
+            self._arc(*bearings, *radii)
+        elif command == "DY":
+            self.airway.append(_position(rest))
+        elif not _UNUSED.fullmatch(command) and command[0].isalnum():
+            raise ValueError(f"is no OpenAir command, {cells.text(command)[:20]!r}: correct it")
+
+    def features(self) -> Iterator[Feature]:
+        name = cells.text(self.properties.get("name"))
+        place, properties = self.place + (f" ({name[:40]})" if name else ""), self.properties
+        for centre, radius in self.circles:
+            yield Feature(place, "Point", centre, properties | {RADIUS: radius})
+        if self.airway:
+            width = {RADIUS: self.width / 2} if self.width else {FAULT: "has no width: add V W="}
+            yield Feature(place, "LineString", self.airway, properties | width)
+        if self.ring:
+            yield Feature(place, "Polygon", [self._outline()], properties)
+        elif not self.circles and not self.airway:
+            yield Feature(
+                place,
+                "Point" if self.centre else "",
+                self.centre,
+                properties
+                | {FAULT: properties.get(FAULT, "has no outline: add one, or delete it")},
+            )
+
+    def _assign(self, variable: str, value: str) -> None:
+        if variable == "X":
+            self.centre = _position(value)
+        elif variable == "W":
+            self.width = _miles(value)
+        elif variable == "D":
+            if value not in ("+", "-"):
+                raise ValueError("is no direction: give V D=+ or V D=-")
+            self.clockwise = value == "+"
+
+    def _centre(self) -> Position:
+        if self.centre is None:
+            raise ValueError("needs a centre: put V X= before it")
+        return self.centre
+
+    def _arc(self, first: float, last: float, radius: float, last_radius: float) -> None:
+        """The two ends of a `DB` seldom have quite the same radius, so it changes on the way."""
+        way = 1 if self.clockwise else -1
+        sweep = way * ((way * (last - first)) % 360 or 360)
+        step = math.sqrt(8 * _ARC_ERROR / max(radius, last_radius, 100.0))
+        count = min(math.ceil(math.radians(abs(sweep)) / step), 2000)
+
+        def corners(shares: Any, stretch: float) -> list[Position]:
+            radii = stretch * (radius + shares * (last_radius - radius))
+            centres = np.transpose([self._centre()] * len(shares))
+            east, north, _ = _earth().fwd(*centres, first + shares * sweep, radii)
+            return list(zip(east.tolist(), north.tolist(), strict=True))
+
+        on_arc = corners(np.linspace(0, 1, count + 1), 1.0)
+        outside = corners(
+            (np.arange(count) + 0.5) / count, 1 / math.cos(math.radians(sweep) / count / 2)
+        )
+        self.arcs.append((len(self.ring) + 1, self.clockwise, outside))
+        self.ring += on_arc
+
+    def _outline(self) -> list[Position]:
+        """Chords would cut into the zone where an arc bulges out of it. Tangents do not."""
+        ring = self.ring[:]
+        if self.arcs:
+            east, north = (np.array(ring) - ring[0]).T
+            is_clockwise = np.dot(np.roll(east, -1), north) > np.dot(east, np.roll(north, -1))
+        for index, clockwise, outside in reversed(self.arcs):
+            if clockwise == is_clockwise:
+                ring[index : index + len(outside) - 1] = outside
+        return ring
+
+
+def _position(text: str) -> Position:
+    if usual := _USUAL_POINT.fullmatch(text):
+        a, b, c, north, d, e, f, east = usual.groups()
+        latitude, longitude = (
+            int(a) + int(b) / 60 + float(c) / 3600,
+            int(d) + int(e) / 60 + float(f) / 3600,
+        )
+        return longitude if east == "E" else -longitude, latitude if north == "N" else -latitude
+    if not (pair := places.halves(text)):
+        raise ValueError("is not a position: write it like 47:22:12 N 008:32:42 E")
+    return cells.angle(pair[1], "EW"), cells.angle(pair[0], "NS")
+
+
+def _ends(text: str) -> list[str]:
+    parts = re.split(r"(?<=[EWew])[ \t,]+(?=\d)", text)
+    return parts if len(parts) == 2 else _parts(text, 2)
+
+
+def _parts(text: str, count: int) -> list[str]:
+    if len(parts := [part.strip() for part in text.split(",")]) != count:
+        raise ValueError(f"is not {count} parts between commas: correct it")
+    return parts
+
+
+def _miles(text: str) -> float:
+    return cells.length(text, ",.", _NAUTICAL_MILE)
+
+
+@cache
+def _earth() -> Any:
+    import pyproj
+
+    return pyproj.Geod(ellps="WGS84")
