@@ -9,6 +9,7 @@ from launch_ros.actions import Node
 
 from cedop_planner.ros.common.unknown_names import argument_warnings
 from cedop_planner.ros.launching.bringup import ARGUMENTS, bring_up
+from cedop_planner.ros.launching.processes import interrupt_guard
 from cedop_planner.ros.launching.rviz import write_configuration
 
 
@@ -31,6 +32,8 @@ def _nodes(context):
             executable=node.executable,
             name=node.name,  # Without it, a file's section for the node would beat the arguments.
             parameters=node.parameters,
+            prefix=interrupt_guard(context.launch_configurations),
+            exec_name=node.executable,  # Or the log would name it after the prefix.
             on_exit=_stop_on_bad_input,
             **common,
         )

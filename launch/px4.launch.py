@@ -12,6 +12,7 @@ from cedop_planner.ros.launching.bridge_bringup import (
     bridge_parameters,
     planner_arguments,
 )
+from cedop_planner.ros.launching.processes import interrupt_guard
 
 
 def generate_launch_description():
@@ -33,6 +34,8 @@ def _nodes(context):
         executable="px4_bridge",
         namespace=given["namespace"],
         parameters=bridge_parameters(given),
+        prefix=interrupt_guard(given),
+        exec_name="px4_bridge",
         output="screen",
         # A bridge that refuses its parameters exits with 2.
         on_exit=lambda event, _: Shutdown() if event.returncode == 2 else None,

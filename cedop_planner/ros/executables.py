@@ -1,7 +1,8 @@
 """The nodes' entry points. They import ROS late, so as to say what is missing without it."""
 
+import os
+import signal
 import sys
-from contextlib import suppress
 from importlib import import_module
 
 _NO_ROS = (
@@ -31,18 +32,20 @@ def px4_bridge() -> None:
 
 
 def _run(module: str) -> None:
-    with suppress(KeyboardInterrupt):
-        try:
-            import_module("rclpy")
-            # In the checkout, the unbuilt folder cedop_msgs/ can pass for an empty package.
-            import_module("cedop_msgs.msg").FlightPlan  # noqa: B018
-            main = import_module(f"cedop_planner.ros.{module}").main
-        except AttributeError as error:
-            if error.name != "FlightPlan":
-                raise
-            sys.exit(_NO_MESSAGES)
-        except ModuleNotFoundError as error:
-            missing = (error.name or "").partition(".")[0]
-            advice = {"rclpy": _NO_ROS, "cedop_msgs": _NO_MESSAGES}.get(missing, _NO_LIBRARY)
-            sys.exit(advice.format(module=missing))
-        main()
+    # Until the node exists there is nothing to tidy, and an import can swallow KeyboardInterrupt.
+    signal.signal(signal.SIGINT, lambda *_: os._exit(0))
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])  # The launch files hold it back.
+    try:
+        import_module("rclpy")
+        # In the checkout, the unbuilt folder cedop_msgs/ can pass for an empty package.
+        import_module("cedop_msgs.msg").FlightPlan  # noqa: B018
+        main = import_module(f"cedop_planner.ros.{module}").main
+    except AttributeError as error:
+        if error.name != "FlightPlan":
+            raise
+        sys.exit(_NO_MESSAGES)
+    except ModuleNotFoundError as error:
+        missing = (error.name or "").partition(".")[0]
+        advice = {"rclpy": _NO_ROS, "cedop_msgs": _NO_MESSAGES}.get(missing, _NO_LIBRARY)
+        sys.exit(advice.format(module=missing))
+    main()

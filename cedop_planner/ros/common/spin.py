@@ -54,6 +54,8 @@ def spin(make_node: Callable[[], Node]) -> None:
                 # An aircraft is better served by a node that has dropped one callback than by none.
                 node.get_logger().error(traceback.format_exc(), throttle_duration_sec=1.0)
     finally:
+        # Ctrl-C comes twice, from the terminal and from launch, and Python's exit drops handlers.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
         node.destroy_node()
         rclpy.try_shutdown()
 

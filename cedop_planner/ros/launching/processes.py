@@ -21,6 +21,16 @@ def can_launch() -> bool:
     return bool(find_spec("launch_ros") and find_spec("ros2launch") and shutil.which("ros2"))
 
 
+def interrupt_guard(configurations: Mapping[str, str]) -> str | None:
+    """Return a launch prefix that holds Ctrl-C back until the node can take it quietly.
+
+    While Python starts, it would end in a traceback. None leaves a user's own prefix in place.
+    """
+    guard = "env --block-signal=INT"
+    works = not subprocess.run([*guard.split(), "true"], capture_output=True).returncode
+    return guard if works and not configurations.get("launch-prefix") else None
+
+
 def isolate(domain: int) -> None:
     """Keep the ROS traffic of this process and its children on this machine, in one domain."""
     os.environ["ROS_DOMAIN_ID"] = str(domain)

@@ -20,7 +20,7 @@ from cedop_planner.ros.common.spin import now
 from cedop_planner.solvers.progress import Progress
 
 _FEEDBACK_SECONDS = 0.05
-_CLOSING_SECONDS = 1.0
+_CLOSING_SECONDS = 0.5
 
 
 @dataclass(eq=False)

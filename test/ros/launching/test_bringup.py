@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -149,3 +150,13 @@ def test_without_a_field_the_launch_file_says_how_to_supply_one(ros, tmp_path):
     assert "'time_limt', so it is ignored: did you mean 'time_limit'?" in launch.output
     answer = ros.call(GetParameters, "cedop_planner/get_parameters", names=["budget"])
     assert answer.values[0].double_value == 80
+
+
+@pytest.mark.needs_launch
+@pytest.mark.parametrize("delay", [0.1, 0.6])
+def test_ctrl_c_while_the_nodes_start_ends_them_quietly(ros, delay):
+    launch = ros.launch("plan.launch.py", field="demo", sim="true")
+    ros.wait_until(lambda: launch.output.count("process started") == 3)
+    time.sleep(delay)
+    assert launch.interrupt() == 0
+    assert launch.output.count("process has finished cleanly") == 3
