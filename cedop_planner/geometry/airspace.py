@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -27,6 +27,8 @@ Ring = Sequence[tuple[float, float]]
 
 # A computed crossing is never at exactly zero distance, so this near counts as touching.
 TOUCHING = 1e-7
+# For up to this many pairs of boxes, trying them all beats building a tree.
+_FEW_PAIRS = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -85,10 +87,17 @@ class Polygon:
         xs, ys = zip(*self.shell, strict=True)
         return min(xs), min(ys), max(xs), max(ys)
 
+    @property
+    def shape(self) -> Any:
+        """The zone as a shapely polygon."""
+        import shapely
+
+        return shapely.Polygon(self.shell, self.holes)
+
     def contains(self, points: Floats) -> NDArray[np.bool_]:
         import shapely
 
-        return shapely.contains_xy(shapely.Polygon(self.shell, self.holes), *points.T)
+        return shapely.contains_xy(self.shape, *points.T)
 
 
 Zone = Circle | Polygon
@@ -138,6 +147,11 @@ class Airspace:
             for number, zone in enumerate(zones, start=1)
         ]
 
+    @cached_property
+    def boxes(self) -> Floats:
+        """The bounds of each of the `limits`."""
+        return np.array([zone.bounds for zone in (*self.keep_out, *self.fences)]).reshape(-1, 4)
+
     def margins(self, points: ArrayLike) -> Floats:
         """Return how far each point is from forbidden air, clearance included; negative in it."""
         targets = np.asarray(points, dtype=float).reshape(-1, 2)
@@ -156,17 +170,27 @@ class Airspace:
         """Return a zone that this continuous path does not respect, judged on its exact arcs."""
         if not self:
             return None
-        limits = self.limits()
-        for limit in limits:
-            if limit.zone.contains(path.array[:1, :2])[0] != limit.is_fence:
-                return limit
-        outlines = [limit.zone.boundary for limit in limits]
-        owner = np.repeat(np.arange(len(limits)), [len(outline) for outline in outlines])
+        least, start = max(self.clearance - TOUCHING, TOUCHING), path.array[:1, :2]
+        flown_boxes = _boxes(path.array, 2 * least)
+        is_fence = np.arange(len(self.boxes)) >= len(self.keep_out)
+        for index in np.flatnonzero(is_fence | _overlap(self.boxes, np.tile(start[0], 2))):
+            if self._limits[index].zone.contains(start)[0] != is_fence[index]:
+                return self._limits[index]
+        whole = np.append(flown_boxes[:, :2].min(axis=0), flown_boxes[:, 2:].max(axis=0))
+        near = np.flatnonzero(_overlap(self.boxes, whole))
+        near = near[np.unique(_overlapping_pairs(flown_boxes, self.boxes[near])[1])]
+        if not len(near):
+            return None
+        outlines = [self._limits[index].zone.boundary for index in near]
+        owner = np.repeat(near, [len(outline) for outline in outlines])
         boundary = np.concatenate(outlines)
-        least = max(self.clearance - TOUCHING, TOUCHING)
-        flown, side = _nearby_pairs(path.array, boundary, least)
+        flown, side = _nearby_pairs(path.array, flown_boxes, boundary, 2 * least)
         too_near = side[gaps(path.array[flown], boundary[side]) < least]
-        return limits[owner[too_near[0]]] if len(too_near) else None
+        return self._limits[owner[too_near[0]]] if len(too_near) else None
+
+    @cached_property
+    def _limits(self) -> list[Breach]:
+        return self.limits()
 
 
 def gaps(segments: Floats, sides: Floats) -> Floats:
@@ -218,19 +242,35 @@ def _reaching(segments: Floats, heading: Floats) -> Floats:
     return np.minimum(turn / np.where(curvature == 0, 1.0, np.abs(curvature)), segments[:, LENGTH])
 
 
-def _nearby_pairs(segments: Floats, sides: Floats, reach: float) -> NDArray[np.intp]:
+def _boxes(rows: Floats, margin: float) -> Floats:
+    middle = poses_at(rows, rows[:, LENGTH] / 2)
+    half = rows[:, LENGTH] / 2
+    is_straight = rows[:, CURVATURE] == 0
+    dx = margin + half * np.where(is_straight, np.abs(np.cos(rows[:, HEADING])), 1.0)
+    dy = margin + half * np.where(is_straight, np.abs(np.sin(rows[:, HEADING])), 1.0)
+    x, y = middle[:, X], middle[:, Y]
+    return np.column_stack([x - dx, y - dy, x + dx, y + dy])
+
+
+def _overlap(boxes: Floats, others: Floats) -> NDArray[np.bool_]:
+    across = (boxes[..., 0] <= others[..., 2]) & (boxes[..., 2] >= others[..., 0])
+    return across & (boxes[..., 1] <= others[..., 3]) & (boxes[..., 3] >= others[..., 1])
+
+
+def _overlapping_pairs(boxes: Floats, others: Floats) -> NDArray[np.intp]:
+    if len(boxes) * len(others) <= _FEW_PAIRS:
+        return np.array(np.nonzero(_overlap(boxes[:, None], others)))
     import shapely
 
-    def boxes(rows: Floats, margin: float) -> NDArray[np.object_]:
-        middle = poses_at(rows, rows[:, LENGTH] / 2)
-        half = rows[:, LENGTH] / 2
-        is_straight = rows[:, CURVATURE] == 0
-        dx = margin + half * np.where(is_straight, np.abs(np.cos(rows[:, HEADING])), 1.0)
-        dy = margin + half * np.where(is_straight, np.abs(np.sin(rows[:, HEADING])), 1.0)
-        x, y = middle[:, X], middle[:, Y]
-        return shapely.box(x - dx, y - dy, x + dx, y + dy)
+    return shapely.STRtree(shapely.box(*others.T)).query(shapely.box(*boxes.T))
 
-    return shapely.STRtree(boxes(sides, 0.0)).query(boxes(segments, 2 * reach))
+
+def _nearby_pairs(segments: Floats, boxes: Floats, sides: Floats, reach: float) -> NDArray[np.intp]:
+    """Pair segments, which lie in `boxes`, with the sides that they may come within reach of."""
+    pairs = _overlapping_pairs(boxes, _boxes(sides, 0.0))
+    halves = sides[:, LENGTH] / 2
+    apart, _ = closest_approach(segments[pairs[0]], poses_at(sides, halves)[pairs[1]])
+    return pairs[:, apart <= halves[pairs[1]] + reach]
 
 
 def _open_ring(ring: Ring) -> tuple[tuple[float, float], ...]:

@@ -1,8 +1,6 @@
-"""Which sensors and zones no flight within the budget can reach."""
+"""Which sensors no flight within the budget can reach."""
 
-import itertools
 import math
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +9,6 @@ from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.problem import Problem
 
 _RIM_SAMPLES = 64
-_FEW_ZONES = 30
 
 
 def out_of_reach(problem: Problem) -> NDArray[np.bool_]:
@@ -22,35 +19,17 @@ def out_of_reach(problem: Problem) -> NDArray[np.bool_]:
 
 def beyond_budget(problem: Problem) -> NDArray[np.bool_]:
     radii = problem.planned_radii + problem.tolerance
-    through_centre = _straight_flight(problem, problem.positions)
+    through_centre = straight_flight(problem, problem.positions)
     too_far = through_centre - _steepest(problem) * radii > problem.budget
     unsure = np.flatnonzero(~too_far & (through_centre > problem.budget))
     # Of a disc that the direct line misses, the best point is on the rim.
     angles = np.arange(_RIM_SAMPLES) * math.tau / _RIM_SAMPLES
     rim = radii[unsure, None, None] * np.column_stack([np.cos(angles), np.sin(angles)])
-    through_rim = _straight_flight(problem, problem.positions[unsure, None] + rim).min(axis=1)
+    through_rim = straight_flight(problem, problem.positions[unsure, None] + rim).min(axis=1)
     between_samples = _steepest(problem) * radii[unsure] * math.pi / _RIM_SAMPLES
     holds_start = np.hypot(*(problem.positions[unsure] - problem.start).T) <= radii[unsure]
     too_far[unsure] = (through_rim - between_samples > problem.budget) & ~holds_start
     return too_far
-
-
-def without_distant_zones(problem: Problem) -> Problem:
-    """Drop the keep-out zones that are twice as far as any flight goes, as in a national file.
-
-    The flights that an error quotes, to the goal and to the required sensors, are allowed for.
-    """
-    airspace = problem.airspace
-    if len(airspace.keep_out) <= _FEW_ZONES:
-        return problem
-    visits = np.concatenate([[problem.goal], problem.positions[problem.required]])
-    needed = _straight_flight(problem, visits).max() + math.tau * problem.ground_turn_radius
-    reach = max(problem.budget, needed) * (1 + problem.wind_ratio) + airspace.clearance
-    middle = np.add(problem.start, problem.goal) / 2
-    boxes = np.array([zone.bounds for zone in airspace.keep_out])
-    gaps = np.hypot(*(np.clip(middle, boxes[:, :2], boxes[:, 2:]) - middle).T)
-    near = list(itertools.compress(airspace.keep_out, gaps <= reach))
-    return replace(problem, airspace=replace(airspace, keep_out=near))
 
 
 def _steepest(problem: Problem) -> float:
@@ -58,7 +37,7 @@ def _steepest(problem: Problem) -> float:
     return 2 / (1 - problem.wind_ratio**2)
 
 
-def _straight_flight(problem: Problem, points: Floats) -> Floats:
+def straight_flight(problem: Problem, points: Floats) -> Floats:
     """Return the air distance from the start through each point to the goal."""
     ratio, heading = problem.wind_ratio, problem.wind.heading
     total = np.zeros(points.shape[:-1])

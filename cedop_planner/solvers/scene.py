@@ -2,12 +2,13 @@
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cedop_planner.geometry.dubins import State, facing
+from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.problem import Problem
 from cedop_planner.solvers.core.air import WindCost
@@ -17,6 +18,9 @@ from cedop_planner.solvers.core.polish import ANYWHERE, PINNED
 from cedop_planner.solvers.core.roadmap import Roadmap
 from cedop_planner.solvers.core.tour import SAME_WEIGHT, Tour, states_of
 from cedop_planner.solvers.core.walls import Walls
+
+if TYPE_CHECKING:
+    from cedop_planner.solvers.zones.area import Area
 
 Mask = NDArray[np.bool_]
 
@@ -40,11 +44,10 @@ class Scene:
         self.goal = self._end(x, y, problem.goal_heading)
 
         centres = problem.positions - self.shift
-        points = np.concatenate([centres[chosen], [(0.0, 0.0), (x, y)], *self._zone_corners()])
+        corners = problem.airspace.boxes.reshape(-1, 2) - self.shift
+        points = np.concatenate([centres[chosen], [(0.0, 0.0), (x, y)], corners])
         #: A length that the whole scene fits in, turns included.
         self.size = float(np.ptp(points, axis=0).sum() + 8 * self.turn_radius + problem.tolerance)
-        room = 2 * (self.size + problem.airspace.clearance)
-        self._world = np.concatenate([points.min(axis=0) - room, points.max(axis=0) + room])
 
         reach = problem.planned_radii + _RIM_TOLERANCE * problem.tolerance
         at_end = (np.hypot(*centres.T) <= reach) | (np.hypot(*(centres - (x, y)).T) <= reach)
@@ -67,10 +70,15 @@ class Scene:
         self.budget = min(budget - self.drift, ample) * (1 - 1e-9 if self.air.ratio else 1 + 1e-14)
         #: Prices are scaled by a tour's length, but not by one shorter than this.
         self.least_length = max(0.1 * min(self.budget, self.size), problem.tolerance)
-        self.walls = Walls(self._wall_edges())
+        edges = self.area.edges - np.tile(self.shift, 2) if problem.airspace else np.empty((0, 4))
+        self.walls = Walls(edges)
+        self._corner_states = self._roadmap_corners()
 
     def new_cost_model(self) -> CostModel:
         return CostModel(self.turn_radius, self.air, self.walls, self.corner_price)
+
+    def measured(self, path: Path) -> Path:
+        return Path(path.array - (*self.shift, 0, 0, 0))
 
     def has_all(self, tour: Tour) -> bool:
         return tour.weight >= self._total_weight * (1 - 1e-14) - SAME_WEIGHT
@@ -115,72 +123,49 @@ class Scene:
         return float(np.minimum(2 * self.radii.mean() / np.abs(self.spacings), 2.5).mean())
 
     @cached_property
-    def area(self) -> Any:
-        """The allowed air, as a shapely geometry."""
-        import shapely
-
-        ends = shapely.MultiPoint([self.start[:2], self.goal[:2]])
+    def area(self) -> "Area":
+        """The part of the allowed air that the start is in, as the problem measures it."""
+        ends = np.array([self.problem.start, self.problem.goal])
         for sides in _WALL_SIDES:
-            if (area := self._outline(sides)).contains_properly(ends):
-                return area
+            if (area := self._outline(sides)).contains(ends).all():
+                return area.part_at(self.shift)
         # An end lies right on the clearance. The final check still guards it.
-        return area.union(ends.buffer(4 * self.problem.tolerance + 1e-5 * self.size, quad_segs=2))
+        reach = 4 * self.problem.tolerance + 1e-5 * self.size
+        return area.including(ends, reach).part_at(self.shift)
 
-    @cached_property
-    def reachable_area(self) -> Any:
-        """The part of the allowed air that the start is in."""
-        import shapely
+    @property
+    def rough_area(self) -> "Area":
+        """The allowed air, drawn with few corners."""
+        return self._outline(_ROADMAP_SIDES, rough=True)
 
-        parts = shapely.get_parts(self.area)
-        part = parts[shapely.distance(parts, shapely.Point(0, 0)).argmin()]
-        shapely.prepare(part)
-        return part
+    def is_allowed(self, points: Floats) -> Mask:
+        return self.area.contains(points + self.shift)
+
+    def corner_states(self, area: "Area", lift: float) -> list[Floats]:
+        return [states_of(poses - (*self.shift, 0)) for poses in area.corner_poses(lift)]
 
     def new_roadmap(self) -> Roadmap:
         """Return a quick roadmap of the zones' corners."""
-        halfway, along = self._corner_poses
-        return Roadmap(states_of(np.concatenate([halfway, along])), len(halfway), math.inf)
+        return Roadmap(np.concatenate(self._corner_states), len(self._corner_states[0]), math.inf)
 
-    @cached_property
-    def _corner_poses(self) -> tuple[Floats, Floats]:
+    def _roadmap_corners(self) -> list[Floats]:
         if not self.problem.airspace:
-            return np.empty((0, 3)), np.empty((0, 3))
-        from cedop_planner.solvers.core.outlines import corner_poses
-
+            return [np.empty((0, 5))]
         lift = 0.02 * self.turn_radius + 1e-5 * self.size
-        return corner_poses(self._outline(_ROADMAP_SIDES, rough=True), lift)
+        return self.corner_states(self.rough_area, lift)
 
-    def _outline(self, sides: int, rough: bool = False) -> Any:
-        from cedop_planner.solvers.core.outlines import allowed_area
+    def _outline(self, sides: int, rough: bool = False) -> "Area":
+        from cedop_planner.solvers.zones.outlines import allowed_area
 
-        margin = 3 * self.problem.tolerance
-        return allowed_area(self.problem.airspace, self.shift, self._world, margin, sides, rough)
+        return allowed_area(self.problem.airspace, 3 * self.problem.tolerance, sides, rough)
 
     def _out_of_bounds(self, centres: Floats, reach: Floats, chosen: Mask) -> Mask:
         if not self.problem.airspace or not chosen.any():
             return np.zeros_like(chosen)
-        import shapely
-
-        outside = chosen & ~shapely.contains_xy(self.reachable_area, *centres.T)
-        depth = shapely.distance(shapely.points(centres[outside]), self.reachable_area)
+        outside = chosen & ~self.is_allowed(centres)
+        depth = np.hypot(*self.area.ways_in(centres[outside] + self.shift).T)
         outside[outside] = depth > reach[outside]
         return outside
-
-    def _wall_edges(self) -> Floats:
-        if not self.problem.airspace:
-            return np.empty((0, 4))
-        from cedop_planner.solvers.core.outlines import edges_of
-
-        edges = edges_of(self.area)
-        return edges[~np.isin(edges[:, 0], self._world[::2])]
-
-    def _zone_corners(self) -> list[Floats]:
-        corners = []
-        for limit in self.problem.airspace.limits():
-            outline = limit.zone.boundary
-            reach = 2 / outline[0, 4] if outline[0, 4] else 0.0
-            corners += [outline[:, :2] - self.shift + reach, outline[:, :2] - self.shift - reach]
-        return corners
 
     def _end(self, x: float, y: float, heading: float | None) -> State:
         """A free heading is NaN."""

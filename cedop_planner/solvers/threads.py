@@ -14,10 +14,9 @@ class SearchThreads:
         self,
         workers: list[Worker],
         on_progress: Callable[[Progress], object] | None,
-        cancel: Callable[[], bool] | None,
     ) -> None:
         self.workers, self.scene, self.deadline = workers, workers[0].scene, workers[0].deadline
-        self._on_progress, self._cancel = on_progress, cancel
+        self._on_progress = on_progress
         self._reported = (-1.0, self.leader.best)
 
     @property
@@ -57,8 +56,7 @@ class SearchThreads:
                     return
 
     def _attend(self) -> None:
-        if self._cancel and self._cancel():
-            self.deadline.cancelled = True
+        self.deadline.poll()
         if not self._on_progress:
             return
         (then, before), now, best = self._reported, self.deadline.seconds, self.leader.best

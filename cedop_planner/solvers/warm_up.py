@@ -11,7 +11,7 @@ _NOTICE = "compiling the solver for this processor, once: this takes about a min
 _FOR_MANY, _FOR_WIND, _FOR_ZONES = (
     "scipy.spatial",
     "scipy.special",
-    "cedop_planner.solvers.core.outlines",
+    "cedop_planner.solvers.zones.outlines",
 )
 _LOCK = threading.Lock()
 

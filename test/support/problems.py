@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from cedop_planner import Airspace, Circle, Polygon, Problem, Wind
+from cedop_planner import Airspace, Circle, Path, Polygon, Problem, Sensor, Wind
 from cedop_planner.model.fields import LAYOUTS, generate
 
 
@@ -128,3 +128,39 @@ def air_distance(points, problem):
     wind = complex(problem.wind.east, problem.wind.north) * np.conj(steps) / np.abs(steps)
     ground_speed = wind.real + np.sqrt(problem.airspeed**2 - wind.imag**2)
     return problem.airspeed * (np.abs(steps) / ground_speed).sum()
+
+
+def along_a_flight(seed):
+    """Draw a flyable path, and require sensors of no range on it, with 2% or more to spare."""
+    random = np.random.default_rng(seed)
+    wind = Wind.from_direction(random.uniform(1, 7), random.uniform(0, 360))
+    air = Problem(
+        [],
+        start=(0, 0),
+        budget=0,
+        turn_radius=float(random.choice([0, 15, 40, 80], p=[0.1, 0.3, 0.3, 0.3])),
+        airspeed=15,
+        wind=wind if random.random() < 0.4 else Wind(),
+    )
+    pose, segments = (0.0, 0.0, random.uniform(0, math.tau)), []
+    for _ in range(random.integers(2, 11)):
+        radius = (air.ground_turn_radius or 20) * random.choice([1, random.uniform(1, 3)])
+        arc = (radius * random.uniform(0.2, 3.5), random.choice([-1, 1]) / radius)
+        segments.append((*pose, *(arc if random.random() < 0.6 else (random.uniform(20, 400), 0))))
+        pose = Path(segments).end
+    path, zones = Path(segments), []
+    for _ in range(12 if random.random() < 0.4 else 0):
+        x, y = path.pose_at(random.uniform(0, path.length))[:2] + random.normal(0, 100, 2)
+        size = random.uniform(15, 60)
+        zone = Circle(x, y, size) if len(zones) % 2 else box(x - size, y - size, x + size, y + size)
+        zones += [] if Airspace([zone], clearance=10).breach(path) else [zone]
+    places = path.poses_at(random.uniform(0, path.length, random.integers(1, 11)))
+    return replace(
+        air,
+        sensors=[Sensor(f"s{n}", x, y, required=True) for n, (x, y, _) in enumerate(places)],
+        goal=path.end[:2],
+        budget=air.air_distance(path) * random.choice([1.02, 1.02, 1.05, 1.2]),
+        start_heading=path.start.heading if random.random() < 0.5 else None,
+        goal_heading=path.end.heading if random.random() < 0.5 else None,
+        airspace=Airspace(zones, clearance=5),
+    )

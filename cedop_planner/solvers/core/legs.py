@@ -47,16 +47,24 @@ class CostModel(Struct):
         self.words, self.leg = np.empty(WORDS_SHAPE), np.empty((LEG_ROWS, LEG_COLUMNS))
 
 
-@kernel
+@step
 def fly(model: CostModel, start: State, goal: State, leg: DoubleTable) -> float:
     """Write the shortest Dubins word that hits no wall. Returns its cost, or infinity if none."""
+    return fly_within(model, start, goal, leg, math.inf)
+
+
+@kernel
+def fly_within(model: CostModel, start: State, goal: State, leg: DoubleTable, most: float) -> float:
+    """Like `fly`, but gives up on words that cost more than `most`."""
     cost = fly_blind(model, start, goal, leg)
-    while not is_clear(model, leg):
+    while cost <= most:
+        if is_clear(model, leg):
+            return cost
         model.words[shortest_word(model.words), TOTAL] = math.inf
         if not model.words[shortest_word(model.words), TOTAL] < math.inf:
-            return math.inf
+            break
         cost = _write_shortest(model, start, goal, leg)
-    return cost
+    return math.inf
 
 
 @kernel

@@ -9,7 +9,7 @@ from cedop_planner.geometry.dubins import State, state_at
 from cedop_planner.jit.compiler import kernel, step
 from cedop_planner.jit.struct import Doubles, DoubleTable, Integers, Struct
 from cedop_planner.solvers.core.air import straight_price
-from cedop_planner.solvers.core.legs import CostModel, leg_cost
+from cedop_planner.solvers.core.legs import CostModel, fly_blind, fly_within
 from cedop_planner.solvers.core.walls import blocks_sight
 
 _START, _DONE = -1, -1.0
@@ -54,7 +54,8 @@ def find_way(
     while True:
         bound = min(shortest + excess, longest)
         _consider_ellipse(model, roadmap, start, goal, bound)
-        cost = _search(model, roadmap, start, goal, is_quick, 2 * bound, stop)
+        most = 2 * bound if is_quick else min(2 * bound, longest)
+        cost = _search(model, roadmap, start, goal, is_quick, most, stop)
         if cost < math.inf and is_quick and model.turn_radius:
             _consider_way(model, roadmap)
             return _search(model, roadmap, start, goal, False, math.inf, stop)
@@ -112,11 +113,11 @@ def _search(
 ) -> float:
     poses, reached, remaining = roadmap.poses, roadmap.reached, roadmap.remaining
     for entry in range(roadmap.count):
-        x, y = poses[roadmap.pose[entry], 0], poses[roadmap.pose[entry], 1]
-        reached[entry], remaining[entry] = (
-            math.inf,
-            straight_price(model.air, goal[0] - x, goal[1] - y),
-        )
+        there = state_at(poses, roadmap.pose[entry])
+        reached[entry] = math.inf
+        remaining[entry] = straight_price(model.air, goal[0] - there[0], goal[1] - there[1])
+        if not (by_sight or math.isnan(goal[2])):
+            remaining[entry] = fly_blind(model, there, goal, model.leg)
     best, last, current, here, cost = math.inf, _START, _START, start, 0.0
     while True:
         following, least = _START, min(best, bound)
@@ -125,9 +126,9 @@ def _search(
                 continue
             there = state_at(poses, roadmap.pose[other])
             floor = cost + straight_price(model.air, there[0] - here[0], there[1] - here[1])
-            promising = floor < min(reached[other], best - remaining[other])
-            if promising and _worth_trying(roadmap, here, there, current == _START):
-                offered = cost + _cost(model, aimed(here, there, 1.0), there, by_sight)
+            most = min(reached[other], min(best, bound) - remaining[other])
+            if floor < most and _worth_trying(roadmap, here, there, current == _START):
+                offered = cost + _cost(model, aimed(here, there, 1.0), there, by_sight, most - cost)
                 if offered < reached[other]:
                     reached[other], roadmap.parent[other] = offered, current
             if reached[other] + remaining[other] < least:
@@ -137,7 +138,9 @@ def _search(
             break
         current, cost, remaining[following] = following, reached[following], _DONE
         here = state_at(poses, roadmap.pose[current])
-        finished = cost + _cost(model, here, aimed(goal, here, -1.0), by_sight)
+        finished = cost + _cost(
+            model, here, aimed(goal, here, -1.0), by_sight, min(best, bound) - cost
+        )
         if finished < best:
             best, last = finished, current
     _trace(roadmap, last)
@@ -145,9 +148,9 @@ def _search(
 
 
 @step
-def _cost(model: CostModel, here: State, there: State, by_sight: bool) -> float:
+def _cost(model: CostModel, here: State, there: State, by_sight: bool, most: float) -> float:
     if not by_sight:
-        return leg_cost(model, here, there)
+        return fly_within(model, here, there, model.leg, most)
     model.work += 150
     if blocks_sight(model.walls, here[0], here[1], there[0], there[1]):
         return math.inf

@@ -29,14 +29,16 @@ class Walls(Struct):
         self.edges = edges
         leaves = 1 << (max(len(edges) - 1, 0) // _LEAF_EDGES).bit_length()
         level = np.tile(NO_BOX, (leaves * _LEAF_EDGES, 1))
-        ends = edges.reshape(-1, 2, 2)
-        level[: len(edges)] = np.hstack([ends.min(axis=1), ends.max(axis=1)])
+        starts, ends = edges[:, :2], edges[:, 2:]
+        level[: len(edges)] = np.hstack([np.minimum(starts, ends), np.maximum(starts, ends)])
         self.boxes = np.zeros((2 * leaves, 4))
-        while leaves:
-            groups = level.reshape(leaves, -1, 4)
-            level = np.hstack([groups[..., :2].min(axis=1), groups[..., 2:].max(axis=1)])
-            self.boxes[leaves : 2 * leaves] = level
-            leaves //= 2
+        # With the far sides negated, the box round two boxes is their minimum.
+        level[:, 2:] *= -1
+        while len(level) > 1:
+            level = np.minimum(level[::2], level[1::2])
+            if len(level) <= leaves:
+                self.boxes[len(level) : 2 * len(level)] = level
+        self.boxes[:, 2:] *= -1
 
 
 @step

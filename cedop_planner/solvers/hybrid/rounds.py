@@ -13,6 +13,7 @@ import numpy as np
 from cedop_planner.geometry.path import Path
 from cedop_planner.solvers.core.tour import Tour
 from cedop_planner.solvers.hybrid.anchor_search import AnchorSearch
+from cedop_planner.solvers.resume.salvage import salvage
 from cedop_planner.solvers.sampled.graph import merged_sensors
 from cedop_planner.solvers.sampled.search import SampledSearch
 from cedop_planner.solvers.som.epochs import first_plan, sketch
@@ -45,10 +46,10 @@ _AMONG_ZONES = 0.8
 _SHORTENING_WORK, _SHORTER, _IDLE_ROUNDS = 400_000, 1 - 2e-4, 2
 
 
-def run_hybrid(threads: SearchThreads, earlier: Path | None) -> None:
+def run_hybrid(threads: SearchThreads, resumes: bool) -> None:
     """Threads search apart, and all take up the best tour between stages."""
     searches = [Hybrid(worker) for worker in threads.workers]
-    threads.run(search.explore(earlier) for search in searches)
+    threads.run(search.explore(resumes) for search in searches)
     for until in np.linspace(searches[0].explored, 1, _REFINING_ROUNDS + 1)[1:]:
         threads.share_best()
         threads.run(search.refine(until) for search in searches)
@@ -70,7 +71,7 @@ class Hybrid:
         #: How much of the limit is spent when the starts end.
         self.explored = _STARTS_SHARE if self._starts > 1 else _ONE_START_SHARE
 
-    def explore(self, earlier: Path | None) -> Search:
+    def explore(self, resumes: bool) -> Search:
         """Anneal from several starts, since each settles early which clusters it serves."""
         worker, scene = self._worker, self._scene
         bare = worker.best if scene.required_weight else worker.direct
@@ -81,9 +82,11 @@ class Hybrid:
         sketches = bool(scene.problem.airspace) and not scene.required_weight
         ends = np.linspace(worker.fraction, self.explored, self._starts + 1)[1:]
         for number, until in enumerate(ends):
-            start: Tour | Path = bare if number else earlier or worker.best
-            if sketches and start is not earlier and not scene.has_all(worker.best):
+            start: Tour | Path = bare if number else worker.best
+            if sketches and (number or not resumes) and not scene.has_all(worker.best):
                 start = yield from sketch(worker)
+                worker.offer(salvage(scene, worker.model, start) or bare)
+                yield
             yield from self._until_all(self._round(start, until, _EXPLORING))
 
     def refine(self, until: float) -> Search:

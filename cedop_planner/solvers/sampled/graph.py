@@ -21,7 +21,8 @@ Order = NDArray[np.int64]
 # A state is followed if it is within this many turn radii, and sensor radii, of its node's best.
 _BEAM_TURNS, _BEAM_RADII = 1.0, 0.5
 _SETTLED = 0.002
-_NODES_A_CALL = 64
+# Among zones, each node may need a way round them.
+_NODES_A_CALL, _NODES_A_CALL_AMONG_ZONES = 64, 2
 
 
 class Graph:
@@ -71,8 +72,9 @@ class Graph:
 
     def load(self, order: Order) -> Search:
         self.route.clear()
-        for begin in range(1, max(len(order) - 1, 2), _NODES_A_CALL):
-            extend(self.route, order[begin : min(begin + _NODES_A_CALL, len(order) - 1)])
+        count = _NODES_A_CALL_AMONG_ZONES if self._worker.scene.problem.airspace else _NODES_A_CALL
+        for begin in range(1, max(len(order) - 1, 2), count):
+            extend(self.route, order[begin : min(begin + count, len(order) - 1)])
             yield
 
     def waypoints(self, order: Order) -> tuple[Floats, Floats, Floats] | int:
@@ -105,18 +107,14 @@ def _moved_out_of_zones(scene: Scene, table: Floats) -> Floats:
     """Stand a sensor that is in a zone in the part of its disc that is not."""
     if not scene.problem.airspace:
         return table
-    import shapely
-
-    moved, area = table.copy(), scene.reachable_area
-    inside = np.flatnonzero(~shapely.contains_xy(area, *table[:, :2].T))
+    moved, inside = table.copy(), np.flatnonzero(~scene.is_allowed(table[:, :2]))
     inside = inside[inside >= FIRST_SENSOR]
-    lines = shapely.shortest_line(shapely.points(table[inside, :2]), area)
-    outward = np.diff(shapely.get_coordinates(lines).reshape(-1, 2, 2), axis=1)[:, 0]
+    outward = scene.area.ways_in(table[inside, :2] + scene.shift)
     depth = np.maximum(np.hypot(*outward.T), 1e-300)
     sliver = np.maximum(table[inside, 2] - depth, 0.0) / 2
     for _ in range(8):
         centres = table[inside, :2] + outward * (1 + sliver / depth)[:, None]
-        is_free = shapely.contains_xy(area, *centres.T)
+        is_free = scene.is_allowed(centres)
         sliver = np.where(is_free, sliver, sliver / 3)
     moved[inside[is_free], :3] = np.column_stack([centres, sliver])[is_free]
     return moved

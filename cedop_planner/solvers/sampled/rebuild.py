@@ -40,7 +40,7 @@ _OFFERED = 6
 # A metre over the limit costs this many times the price.
 _EXCESS_PRICE = 20.0
 # How far past its work a call may go on seeking ways round walls.
-_DETOUR_OVERRUN = 10_000_000
+_DETOUR_OVERRUN = 1_500_000
 
 
 class RuinAndRecreate(Struct):

@@ -9,6 +9,7 @@ from cedop_planner.model.errors import RequiredSensorsError
 from cedop_planner.model.values import rounded_up
 from cedop_planner.solvers.deadline import Deadline
 from cedop_planner.solvers.hybrid.rounds import Hybrid
+from cedop_planner.solvers.required.beam import tour_within
 from cedop_planner.solvers.scene import Scene
 from cedop_planner.solvers.worker import Search, Worker
 
@@ -18,7 +19,7 @@ _PACE = 300
 
 
 class RequiredTour:
-    """The search heeds neither seed, budget nor deadline, so it finds the same tours every time.
+    """The first search heeds neither seed, budget nor deadline, so always finds the same tours.
 
     A budget that it reports is therefore enough when it is given back.
     """
@@ -43,6 +44,9 @@ class RequiredTour:
                 self._main.offer(self._main.fly(best.states).tour)
                 return
             yield
+        budget = self._main.scene.budget
+        if (states := (yield from tour_within(self._scene, self._main.model, budget))) is not None:
+            self._main.offer(self._main.fly(states).tour)
 
     def failure(self) -> RequiredSensorsError:
         scene, problem, best = self._scene, self._scene.problem, self._worker.best
@@ -57,8 +61,9 @@ class RequiredTour:
             ids, needed = self._ids(np.flatnonzero(problem.required)), best.cost + scene.drift
             needed *= 1 + 1e-8
             return RequiredSensorsError(
-                f"the required sensors ({_listed(ids)}) do not all fit a budget of "
-                f"{problem.budget:g} m: give {rounded_up(needed)} m or more, or require fewer",
+                f"no flight through the required sensors ({_listed(ids)}) was found within a "
+                f"budget of {problem.budget:g} m: give {rounded_up(needed)} m, which the shortest "
+                "one found needs, or require fewer",
                 ids,
                 needed,
             )

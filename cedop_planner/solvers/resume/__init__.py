@@ -1,0 +1,1 @@
+"""What a solve keeps of an earlier path, before it searches."""
