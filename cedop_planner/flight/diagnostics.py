@@ -3,12 +3,18 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from cedop_planner.flight.errors import code_of
-from cedop_planner.flight.replanning.triggers import SHORT
-from cedop_planner.flight.request import Outcome
+from cedop_planner.flight.in_force import PlanInForce
+from cedop_planner.flight.replanning import triggers
+from cedop_planner.flight.replanning.job import Solution
 from cedop_planner.flight.situation import Situation
 from cedop_planner.flight.status import Level, Status
+from cedop_planner.geometry.airspace import Airspace, Breach, Zone
+from cedop_planner.model.errors import BudgetTooSmallError
 from cedop_planner.model.plan import Plan
+from cedop_planner.model.problem import Problem
 
 Concern = tuple[Level, str]
 
@@ -28,28 +34,72 @@ def totals(plan: Plan) -> str:
     return f"{text}, {plan.flight_time:.0f} s" if plan.flight_time else text
 
 
-def plan_fault(plan: Plan, given_up: tuple[str, ...]) -> str | None:
+def diversion(solution: Solution, asked: Problem) -> str:
+    """Say how a plan departs from the goal and the zones that were asked for, if it does."""
+    account, faults = solution.account, []
+    problem = account.plan.problem
+    if solution.escape and (breach := asked.airspace.breach(account.plan.path)):
+        stays = solution.escape > account.plan.length
+        cure = "the battery would not last the way out" if stays else "taking the shortest way out"
+        where = "inside" if breach.is_fence else "clear of"
+        faults.append(f"the aircraft cannot keep {where} {breach.label}: {cure}")
+    if problem.goal != asked.goal:
+        why = "is too far" if isinstance(solution.obstacle, BudgetTooSmallError) else "is blocked"
+        x, y = problem.goal
+        faults.append(f"the goal {why}: landing at ({x:.0f}, {y:.0f}) instead")
+    if account.route and (breach := account.route.faults.breach):
+        faults.append(f"a corner or the approach comes too near {breach.label}")
+    cause = f"{code_of(solution.obstacle).name}: " if solution.obstacle and faults else ""
+    return cause + "; ".join(faults)
+
+
+def plan_fault(in_force: PlanInForce) -> str:
     """Say what is wrong with a plan that was published for want of a better one."""
+    plan, given_up, faults = in_force.current.plan, in_force.given_up, [in_force.diversion]
     if plan.over_budget:
-        return (
+        faults.append(
             f"over budget: even the direct path to the goal needs {plan.air_distance:.0f} m, and "
             f"{plan.problem.budget:.0f} m are left; it will use the reserve, so land sooner if "
             "you can"
         )
-    if given_up:
+    elif given_up and not in_force.escape:
         names = ", ".join(given_up[:10]) + ", ..." * (len(given_up) > 10)
-        return f"the required sensors {names} no longer fit, and were given up to reach the goal"
-    return None
+        faults.append(
+            f"the required sensors {names} no longer fit, and were given up to reach the goal"
+        )
+    return "; ".join(filter(None, faults))
 
 
-def concerns(situation: Situation, failure: Outcome | None) -> Iterator[Concern]:
+def fault_on_the_ground(situation: Situation) -> str | None:
+    """Say why an aircraft on the ground must not take off on the plan in force."""
+    in_force, failure = situation.in_force, situation.failure
+    if not in_force or situation.phase.airborne or situation.is_lost:
+        return None
+    if situation.arrived and not failure:
+        return None
+    budget = situation.budget()
+    # With no aircraft in sight, a budget that is too small is only an error, as for a request.
+    is_seen = situation.navigation.fix or situation.phases.word
+    counts = is_seen or (situation.settings.mission and budget and budget.from_battery)
+    verdict = situation.verdict(budget.steady if budget and counts else math.inf)
+    if failure and situation.is_away_from_start:
+        return verdict.fault() or "the plan does not start where the aircraft is"
+    return verdict.fault(budget.noise if budget and not failure else 0.0)
+
+
+def concerns(situation: Situation) -> Iterator[Concern]:
     """Yield all that is wrong. A concern keeps its words while it lasts, so it is logged once."""
-    in_force = situation.in_force
-    if in_force and (fault := plan_fault(in_force.current.plan, in_force.given_up)):
+    in_force, failure = situation.in_force, situation.failure
+    if situation.withdrawn:
+        yield Level.ERROR, f"the plan is withdrawn, since {situation.withdrawn}"
+    if in_force and (fault := plan_fault(in_force)):
         yield Level.ERROR, fault
     if failure:
         kept = "the last good plan stays" if in_force else "there is no plan"
         yield Level.ERROR, f"{failure.code.name}: {failure.message} ({kept})"
+    if situation.is_lost and situation.phase.airborne and "odom" not in situation.refused:
+        yield Level.ERROR, str(situation.no_position())
+    yield from _aircraft(situation)
     for topic, error in situation.refused.items():
         yield Level.ERROR, f"{code_of(error).name}: refused a message on {topic}: {error}"
     if not situation.field and "sensors" not in situation.refused:
@@ -58,31 +108,56 @@ def concerns(situation: Situation, failure: Outcome | None) -> Iterator[Concern]
         yield Level.WARN, str(situation.no_airspace())
     if not situation.budget():
         yield Level.WARN, str(situation.no_budget())
-    if in_force and not situation.arrived:
-        yield from _unanswered(situation, in_force.current.plan, failure is not None)
+    if in_force and (situation.phase.airborne or not situation.arrived):
+        yield from _unanswered(situation, in_force)
     vehicle = situation.settings.vehicle
     if in_force and vehicle.airframe == "fixed_wing" and not vehicle.planning_turn_radius:
         yield Level.WARN, _NO_TURNS
     yield from _telemetry(situation)
 
 
-def _unanswered(situation: Situation, plan: Plan, failed: bool) -> Iterator[Concern]:
-    """Yield what would have caused a replan, had the planner been free and able to make one."""
-    if not situation.settings.auto_replan:
+def _aircraft(situation: Situation) -> Iterator[Concern]:
+    """Whatever the plan says, the aircraft itself may be in a zone or into its reserve."""
+    fix, gauge, vehicle = situation.navigation.fix, situation.gauge, situation.settings.vehicle
+    if fix and (breach := _entered(situation.airspace, *fix.xy)):
+        yield (
+            Level.ERROR,
+            f"the aircraft is {'outside' if breach.is_fence else 'in'} {breach.label}",
+        )
+    if gauge and gauge.charge(situation.spent, vehicle) < vehicle.reserve:
+        level = Level.ERROR if situation.phase.airborne else Level.WARN
+        yield level, "the battery is below its reserve"
+
+
+def _entered(airspace: Airspace, x: float, y: float) -> Breach | None:
+    def is_in(zone: Zone) -> bool:
+        west, south, east, north = zone.bounds
+        return west < x < east and south < y < north and bool(zone.contains(np.array([[x, y]]))[0])
+
+    if not any(map(is_in, airspace.keep_out)) and all(map(is_in, airspace.fences)):
+        return None
+    return next(limit for limit in airspace.limits() if is_in(limit.zone) != limit.is_fence)
+
+
+def _unanswered(situation: Situation, in_force: PlanInForce) -> Iterator[Concern]:
+    """Yield what calls for a replan, and what stands in its way."""
+    cure = ""
+    if situation.is_lost:
+        cure = "no plan is made without the aircraft's position"
+    elif not situation.settings.auto_replan:
         cure = "call replan"
-    elif situation.aloft and not situation.following:
-        cure = "replanning once back on the path"
-    elif failed:
+    elif situation.failure:
         cure = "no new plan can be made"
-    else:
-        return
-    for change in () if failed else situation.changes:
-        yield Level.WARN, f"{change}: {cure}"
     budget = situation.budget()
-    # During a climb, its cost is both in the plan's charge and in what has been flown.
-    judged = not (plan.over_budget or situation.before_climb)
-    if budget and judged and situation.slack(budget) < -budget.noise:
-        yield Level.ERROR, f"{SHORT}: {cure}"
+    is_judged = budget and not in_force.current.plan.over_budget
+    verdict = situation.verdict(budget.steady if budget and is_judged else math.inf)
+    if fault := verdict.fault(budget.noise if budget else 0.0):
+        if situation.is_finishing and not verdict.breach:
+            cure = "land now"
+        yield Level.ERROR if cure else Level.WARN, f"{fault}: {cure or 'replanning'}"
+    if not situation.failure and (cure or triggers.waits(situation)):
+        for change in situation.changes:
+            yield Level.WARN, f"{change}: {cure or 'replanning once back on the path'}"
 
 
 def _telemetry(situation: Situation) -> Iterator[Concern]:
@@ -120,12 +195,13 @@ def _activity(situation: Situation) -> str:
         return "planning" if situation.settings.auto_replan else "waiting for a request"
     if situation.arrived:
         return "at the goal"
-    state = "flying" if situation.navigation.flying else "planned"
+    state = "flying" if situation.phase.airborne else "planned"
     return f"{state}: {totals(situation.in_force.current.plan)}"
 
 
 def _values(situation: Situation) -> Iterator[tuple[str, str]]:
     in_force, fix, budget = situation.in_force, situation.navigation.fix, situation.budget()
+    yield "phase", situation.phase.value
     yield "sensors", str(len(situation.field.sensors) if situation.field else 0)
     yield "collected", str(len(situation.collected))
     yield "collected_reward", f"{math.fsum(situation.collected.values()):g}"
@@ -147,6 +223,6 @@ def _values(situation: Situation) -> Iterator[tuple[str, str]]:
         yield "remaining_m", f"{plan.length - situation.along:.1f}"
         yield "solve_s", f"{plan.solve_seconds:.3f}"
         if budget:
-            yield "spare_m", f"{situation.slack(budget):.1f}"
+            yield "spare_m", f"{situation.verdict(budget.steady).spare:.1f}"
         if fix:
             yield "off_path_m", f"{in_force.cursor.offset:.1f}"

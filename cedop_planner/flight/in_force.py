@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from cedop_planner.flight.request import Current
 from cedop_planner.flight.telemetry.navigation import Fix
+from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.geometry.cursor import Cursor
 from cedop_planner.geometry.path import Path
 from cedop_planner.planning.account import Account
@@ -20,6 +21,12 @@ class PlanInForce:
     slack: float = 0.0
     #: The required sensors that were given up to reach the goal.
     given_up: tuple[str, ...] = ()
+    #: Why it does not end at the goal, or is not clear of the zones.
+    diversion: str = ""
+    #: Metres along the path by which it is out of the zones that the aircraft was in.
+    escape: float = 0.0
+    #: The zones that it was made for, or has been found clear of.
+    suits: Airspace | None = None
     #: Whether its solve was cut short to get it out at once.
     hurried: bool = False
     #: Where the aircraft was when a request chose another start, until it moves away.

@@ -7,13 +7,15 @@ from statistics import median
 
 from cedop_planner.flight.collection import ActiveField
 from cedop_planner.flight.errors import check_flyable_wind
+from cedop_planner.flight.phase import Phase
 from cedop_planner.flight.replanning import triggers
 from cedop_planner.flight.situation import Situation
 from cedop_planner.flight.status import Level
 from cedop_planner.flight.storage.memory import Memory
 from cedop_planner.flight.telemetry.jumps import JumpGuard, Sample
-from cedop_planner.flight.telemetry.messages import BatteryReading, ChargeReader, Odometry
+from cedop_planner.flight.telemetry.messages import BatteryReading, Odometry
 from cedop_planner.flight.telemetry.navigation import Fix
+from cedop_planner.flight.telemetry.packs import Packs
 from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.model.errors import CedopError, InputError
 from cedop_planner.model.problem import Sensor, check_airspace
@@ -45,7 +47,7 @@ class Intake:
         wall: Callable[[], float] | None,
     ) -> None:
         self._log = log
-        self._reader, self._jumps = ChargeReader(), JumpGuard()
+        self._packs, self._jumps = Packs(), JumpGuard()
         self._memory = Memory(settings.state_file, log)
         self._situation, before = self._memory.recall(lambda: Situation(settings, frame, wall))
         #: Changes whenever the field, the zones, the plan or what is collected does.
@@ -53,8 +55,11 @@ class Intake:
         situation = self._situation
         self._apply(settings.changes_from(before))
         # An aircraft on the ground must not take off on a plan that may no longer hold.
-        if not situation.aloft and (situation.changes or situation.awaits_airspace):
-            situation.in_force = None
+        if not situation.phase.airborne:
+            if situation.changes or situation.awaits_airspace:
+                situation.in_force = None
+            if settings.parameters["wind"]:  # It was given after the saved one was measured.
+                self._forget_wind()
 
     def configure(self, settings: Settings) -> None:
         """Raises InputError, and changes nothing, if that would move the field on Earth."""
@@ -132,11 +137,13 @@ class Intake:
         situation, when = self._situation, self._time_of(battery.stamp, now)
         if when is None:
             situation.unusable["battery_state"] = _OLD_STAMP
-        elif (charge := self._reader.read(battery)) is None:
-            cause = "the charge is unknown" if battery.present else "`present` is false"
-            situation.unusable["battery_state"] = cause
-        else:
-            situation.unusable.pop("battery_state", None)
+            return
+        flying = situation.phase.airborne
+        charge = self._packs.read(battery, when, situation.settings.battery_id, flying)
+        situation.unusable.pop("battery_state", None)
+        if self._packs.trouble:
+            situation.unusable["battery_state"] = self._packs.trouble
+        if charge is not None:
             flown_since = situation.navigation.spending * (situation.clock.time - when)
             spent = situation.spent - flown_since
             situation.gauge.add(when, charge, spent, situation.settings.vehicle)
@@ -154,8 +161,17 @@ class Intake:
 
     def set_on_path(self, on_path: bool) -> None:
         """Whether a mission is following the plan, rather than climbing, holding or landing."""
-        self._situation.on_path = on_path
-        self._situation.departed |= on_path
+        self._situation.phases.on_path = on_path
+        self._situation.update_phase()
+
+    def set_phase(self, word: str) -> None:
+        """Take the autopilot's word for the phase. An empty one takes it back."""
+        situation, names = self._situation, [phase.value for phase in Phase]
+        situation.phases.word = Phase(word) if word in names else None
+        situation.refused.pop("flight_phase", None)
+        if word and word not in names:
+            self.refuse("flight_phase", InputError(f"it is {word!r}: send {', '.join(names)}"))
+        situation.update_phase()
 
     def confirm(self, id: str) -> None:
         field = self._situation.field
@@ -169,7 +185,8 @@ class Intake:
         situation = self._situation
         self._believe(self._jumps.overdue(at_once=True))
         situation.collected.clear()
-        if not situation.navigation.flying:
+        if not situation.phase.airborne:
+            situation.phases.begin_flight()
             situation.budget_from = situation.standing_from = situation.spent
             situation.navigation.track.clear()
         self._changed(triggers.RESET)
@@ -201,8 +218,7 @@ class Intake:
         if "budget" in names:
             situation.budget_from = situation.spent
         if "wind" in names:
-            for smoothed in situation.measured_wind:
-                smoothed.clear()
+            self._forget_wind()
         if "wind" in names or "airspeed" in names:
             situation.refused.pop("wind", None)
         if "radius" in names:
@@ -210,26 +226,34 @@ class Intake:
         if names:
             self._changed("the parameters changed")
 
+    def _forget_wind(self) -> None:
+        for smoothed in self._situation.measured_wind:
+            smoothed.clear()
+
     def _believe(self, samples: Iterable[Sample]) -> None:
         situation = self._situation
         for when, odometry in samples:
             vehicle = situation.settings.vehicle
-            fix, before = situation.navigation.update(when, odometry, vehicle, situation.wind)
+            fix, before = situation.navigation.locate(when, odometry, vehicle)
+            was = situation.phase
+            situation.update_phase()
+            situation.navigation.count(before, situation.phase.airborne, vehicle, situation.wind)
             self._follow(fix, before)
+            if situation.phase is not was:
+                self._changed()
             if situation.field and not situation.settings.confirm_collection:
-                begin = before if before and self._flew_straight(before, fix) else fix
+                has_flown = was.airborne or situation.phase.airborne
+                begin = before if before and has_flown and self._flew_straight(before, fix) else fix
                 self._collect(situation.field.passed(begin.position, fix.position))
 
     def _follow(self, fix: Fix, before: Fix | None) -> None:
         situation, stray_distance = self._situation, self._situation.settings.stray_distance
-        if situation.following and situation.aloft:
-            situation.departed = True
-        elif not situation.aloft:
-            situation.departed = False
-            home, unflown = situation.home, not situation.navigation.has_flown
-            if not home or (unflown and math.dist(home, fix.xy) > triggers.CARRIED):
-                situation.home = fix.xy
-        if not (in_force := situation.in_force) or situation.before_climb:
+        if not (in_force := situation.in_force):
+            return
+        if situation.phase is Phase.ON_GROUND or (
+            situation.phase.airborne and situation.before_path
+        ):
+            in_force.cursor.along, in_force.cursor.offset, in_force.time = 0.0, 0.0, fix.time
             return
         waiting_at = in_force.waiting_at
         if waiting_at is not None and abs(fix.position - waiting_at) > stray_distance:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from cedop_planner.flight.phase import Phase
 from cedop_planner.flight.request import Current
 from cedop_planner.flight.situation import Situation
 from cedop_planner.geometry.airspace import Airspace
@@ -24,6 +25,15 @@ class Readings:
     @property
     def current(self) -> Current | None:
         return self._situation.in_force.current if self._situation.in_force else None
+
+    @property
+    def withdrawn(self) -> str | None:
+        """Why there is no plan, if there was one that may no longer be flown."""
+        return self._situation.withdrawn
+
+    @property
+    def phase(self) -> Phase:
+        return self._situation.phase
 
     @property
     def account(self) -> Account | None:
@@ -55,7 +65,7 @@ class Readings:
     def start(self) -> Position:
         """Where the flight began, or will."""
         situation = self._situation
-        return situation.standing.start or situation.home or self.settings.start or (0.0, 0.0)
+        return situation.standing.start or situation.home
 
     @property
     def goal(self) -> Position:

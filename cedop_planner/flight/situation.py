@@ -1,12 +1,15 @@
 """All that the planner knows at a moment, and what follows directly from it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
 from cedop_planner.flight.collection import ActiveField
 from cedop_planner.flight.errors import NoBudgetError, NoSensorsError, NotReadyError
 from cedop_planner.flight.in_force import PlanInForce
-from cedop_planner.flight.request import Request
+from cedop_planner.flight.judge import Verdict, judge
+from cedop_planner.flight.phase import CARRIED, Evidence, Phase, PhaseTracker
+from cedop_planner.flight.request import Outcome, Request
 from cedop_planner.flight.telemetry.clock import SteadyClock
 from cedop_planner.flight.telemetry.gauge import Gauge
 from cedop_planner.flight.telemetry.navigation import Navigation
@@ -18,8 +21,6 @@ from cedop_planner.model.wind import Wind
 from cedop_planner.planning.budget import Budget, tightest
 from cedop_planner.planning.settings import Position, Settings
 
-# Metres above z = 0 from which an aircraft is off the ground.
-_ALOFT = 2.0
 # Seconds of wind estimates to smooth over, and the m/s that make a step rather than a gust.
 _WIND_WINDOW, _WIND_STEP = 5.0, 2.0
 
@@ -44,11 +45,10 @@ class Situation:
         self.standing_field: ActiveField | None = None
         #: What had been flown when the `budget` parameter, and the standing budget, were given.
         self.budget_from = self.standing_from = 0.0
-        #: Where the aircraft stood before it flew.
-        self.home: Position | None = None
-        #: What the autopilot's bridge says, and whether the climb to the path is over.
-        self.on_path: bool | None = None
-        self.departed = False
+        self.phases = PhaseTracker()
+        #: Why the last automatic replan failed, and why a plan was withdrawn, until the next plan.
+        self.failure: Outcome | None = None
+        self.withdrawn: str | None = None
         #: Why the last message on a topic was refused, or could not be used.
         self.refused: dict[str, CedopError] = {}
         self.unusable: dict[str, str] = {}
@@ -101,7 +101,15 @@ class Situation:
         )
 
     def goal(self, request: Request) -> Position:
-        return request.goal or self.settings.goal or self.settings.start or self.home or (0.0, 0.0)
+        return request.goal or self.settings.goal or self.home
+
+    @property
+    def home(self) -> Position:
+        """Where this flight takes off. The `start` parameter is more exact, if it is that place."""
+        seen, start = self.phases.home, self.settings.start
+        return (
+            start if start and (not seen or math.dist(seen, start) <= CARRIED) else seen or (0, 0)
+        )
 
     @property
     def timeout(self) -> float:
@@ -112,45 +120,80 @@ class Situation:
         return self.clock.time - time > self.timeout
 
     @property
-    def aloft(self) -> bool:
-        fix = self.navigation.fix
-        return fix is not None and (self.navigation.flying or fix.z > _ALOFT)
+    def phase(self) -> Phase:
+        return self.phases.phase
+
+    def update_phase(self) -> None:
+        navigation, in_force = self.navigation, self.in_force
+        seen = Evidence(
+            navigation.fix,
+            navigation.moving,
+            navigation.spent,
+            self.gauge.reading,
+            in_force.account if in_force else None,
+            self.arrived,
+        )
+        self.phases.update(seen, self.settings)
 
     @property
-    def following(self) -> bool:
-        """False in the parts of a mission that are not the plan: climb, hold, approach."""
-        fix = self.navigation.fix
-        if not self.settings.mission:
-            return True
-        if self.on_path is not None:
-            return self.on_path
-        return fix is not None and fix.z >= 0.9 * self.settings.vehicle.altitude
+    def is_lost(self) -> bool:
+        """Whether the aircraft may be flying, and no position of it could be used."""
+        if self.navigation.fix:
+            return False
+        word = self.phases.word
+        return word.airborne if word else "odom" in (*self.refused, *self.unusable)
 
     @property
-    def before_climb(self) -> bool:
-        """Whether a plan made now is a mission's first, which begins with a take-off."""
-        return bool(self.settings.mission) and not self.departed
+    def before_path(self) -> bool:
+        """Whether all of the path in force lies ahead, after a take-off or the rest of a climb."""
+        climbs = self.in_force and self.in_force.account.climb
+        return not self.phase.airborne or (self.phase is Phase.CLIMBING and bool(climbs))
+
+    @property
+    def is_away_from_start(self) -> bool:
+        """Whether the plan in force begins elsewhere, though nobody asked for that."""
+        fix, in_force = self.navigation.fix, self.in_force
+        if not (fix and in_force) or in_force.waiting_at is not None:
+            return False
+        return math.dist(fix.xy, in_force.current.plan.problem.start) > CARRIED
+
+    @property
+    def climbed(self) -> float:
+        """The metres of budget that the plan in force has for its climb, and that are flown."""
+        if not (self.in_force and self.phase is Phase.CLIMBING):
+            return 0.0
+        return min(self.spent - self.phases.spent_before, self.in_force.account.climb)
 
     @property
     def speed(self) -> float:
         """Over the ground. Without odometry the airspeed is the better guess, over many turns."""
         fix = self.navigation.fix
-        if fix is None or not self.navigation.moving:
+        if fix is None or not (self.navigation.moving and self.phase.airborne):
             return 0.0
         return self.navigation.spending if self.is_stale(fix.time) else abs(fix.velocity)
 
     @property
     def along(self) -> float:
         """Metres along the plan in force, reckoned on from the last odometry."""
-        speed = self.speed if self.following else 0.0
+        speed = self.speed if self.phase is Phase.ON_PATH else 0.0
         return self.in_force.along_at(self.clock.time, speed) if self.in_force else 0.0
 
     @property
     def arrived(self) -> bool:
         """At the end of the plan, or so near it that no new plan could come in time."""
-        if not self.in_force or (not self.in_force.cursor.along and not self.speed):
+        if not self.in_force or self.phase is Phase.ON_GROUND:
+            return False
+        if not (self.in_force.cursor.along or self.speed):
             return False
         return self.in_force.path.length - self.along <= max(self.speed, 1.0)
+
+    @property
+    def is_finishing(self) -> bool:
+        """Landing, or circling over the end of its path: no new plan could be shorter."""
+        if self.phase is Phase.LANDING or not (self.in_force and self.arrived):
+            return self.phase is Phase.LANDING
+        circling = 4 * self.in_force.current.plan.problem.ground_turn_radius
+        return self.in_force.cursor.offset <= circling + self.settings.stray_distance
 
     @property
     def spent(self) -> float:
@@ -176,15 +219,44 @@ class Situation:
         return tightest(battery, Budget.of_distance(given, max(spent - since, 0.0)))
 
     def held_back(self, budget: Budget) -> float:
-        return budget.held_back(self.settings.budget_margin, flying=self.navigation.flying)
+        return budget.held_back(self.settings.budget_margin, flying=self.phase.airborne)
 
-    def slack(self, budget: Budget) -> float:
-        """Return the metres of budget that the rest of the plan in force leaves over."""
-        if not self.in_force:
+    def verdict(self, metres: float) -> Verdict:
+        """Judge the rest of the plan in force, with so much budget left."""
+        in_force, airspace = self.in_force, self.airspace
+        assert in_force
+        # For a multicopter on its way down, landing is the quickest way out of any zone.
+        descends = self.phase is Phase.LANDING and self.settings.vehicle.airframe == "multicopter"
+        is_open = descends or airspace == in_force.suits
+        verdict = judge(
+            in_force.account,
+            metres,
+            Airspace() if is_open else airspace,
+            self.steady_wind,
+            along=0.0 if self.before_path else self.along,
+            climb=in_force.account.climb - self.climbed if self.before_path else 0.0,
+            detour=self._detour(in_force),
+        )
+        if not (is_open or verdict.breach):
+            in_force.suits = airspace
+        return verdict
+
+    def _detour(self, in_force: PlanInForce) -> float:
+        fix, account = self.navigation.fix, in_force.account
+        if self.phase is Phase.LANDING:
+            return -min(self.spent - self.phases.spent_before, account.landing)
+        if not (fix and self.phase.airborne) or in_force.waiting_at is not None:
             return 0.0
-        account = self.in_force.account
-        climb = 0.0 if self.departed else account.climb
-        return budget.steady - climb - account.needed_from(self.along, self.steady_wind)
+        away = in_force.cursor.offset
+        if self.before_path:
+            away = math.dist(fix.xy, account.plan.problem.start) - account.climb + self.climbed
+        return away if away > self.settings.stray_distance else 0.0
+
+    def no_position(self) -> CedopError:
+        cause = self.unusable.get("odom", "nothing has come on odom")
+        return self.refused.get("odom") or NotReadyError(
+            f"the aircraft's position is unknown ({cause}): publish nav_msgs/Odometry on odom"
+        )
 
     def no_sensors(self) -> CedopError:
         return self.refused.get("sensors") or NoSensorsError("waiting for sensors")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from cedop_planner.flight import diagnostics
-from cedop_planner.flight.errors import ErrorCode
+from cedop_planner.flight.errors import ErrorCode, code_of
 from cedop_planner.flight.in_force import PlanInForce
 from cedop_planner.flight.intake import Intake
 from cedop_planner.flight.readings import Readings
@@ -14,11 +14,14 @@ from cedop_planner.flight.replanning.job import Job, Solution
 from cedop_planner.flight.replanning.preparation import Preparation, prepare
 from cedop_planner.flight.request import Current, Outcome, Request
 from cedop_planner.flight.status import Level, Status
+from cedop_planner.model.check import missed_required
 from cedop_planner.model.plan import Plan
 from cedop_planner.planning.settings import Settings
 
 # An urgent replan waits for a solve that has no more than this many real seconds to go.
 _WORTH_WAITING = 1.0
+# Seconds for which a void plan stays published on the ground, unless its replan fails.
+_GRACE = 3.0
 
 
 class Supervisor(Intake, Readings):
@@ -41,7 +44,7 @@ class Supervisor(Intake, Readings):
         self._reasons: list[str] = []
         self._running: dict[Job, Preparation] = {}
         self._begun = self._adopted = self._plans = 0
-        self._failure: Outcome | None = None
+        self._void_since: float | None = None
         self._logged: set[diagnostics.Concern] = set()
 
     def due(self, now: float) -> str | None:
@@ -50,6 +53,7 @@ class Supervisor(Intake, Readings):
         situation = self._situation
         self._believe(self._jumps.overdue())
         self._memory.save_progress(situation)
+        self._withdraw_if_void()
         self._concerns()
         self._reasons = self._triggers.reasons(situation)
         if not self._running:
@@ -94,13 +98,18 @@ class Supervisor(Intake, Readings):
                 self._triggers.failed(
                     situation, prepared.edition if prepared else situation.edition
                 )
-                if not self._failure or self._failure.code != outcome.code or not situation.speed:
-                    self._failure = outcome
+                if (
+                    not situation.failure
+                    or situation.failure.code != outcome.code
+                    or not situation.speed
+                ):
+                    situation.failure = outcome
+                self._withdraw_if_void()
             else:
                 self._log(Level.WARN, f"{outcome.code.name}: {outcome.message}")
             return outcome
         self._triggers.succeeded()
-        self._failure = None
+        situation.failure = None
         is_optional = job.reasons and triggers.OPTIONAL.issuperset(job.reasons)
         if is_optional and self._no_better(solution.account.plan, prepared):
             self._keep_plan()
@@ -114,8 +123,19 @@ class Supervisor(Intake, Readings):
             extra["damaged_state_file"] = self._memory.set_aside
         return diagnostics.status(self._situation, self._concerns(), extra)
 
+    def _withdraw_if_void(self) -> None:
+        """On the ground, no plan is better than a bad one. A replan has a moment to replace it."""
+        situation = self._situation
+        time, fault = situation.clock.time, diagnostics.fault_on_the_ground(situation)
+        self._void_since = (self._void_since or time) if fault else None
+        if self._void_since is not None and (
+            situation.failure or time - self._void_since >= _GRACE
+        ):
+            situation.in_force, situation.withdrawn = None, fault
+            self._changed()
+
     def _concerns(self) -> list[diagnostics.Concern]:
-        found = list(diagnostics.concerns(self._situation, self._failure))
+        found = list(diagnostics.concerns(self._situation))
         if self._memory.fault:
             found.append((Level.WARN, self._memory.fault))
         for concern in found:
@@ -129,7 +149,7 @@ class Supervisor(Intake, Readings):
         situation = self._situation
         elapsed = (situation.clock.time - prepared.time) / max(situation.clock.rate, 1e-3)
         ends_soon = prepared.task.search.time_limit and prepared.seconds - elapsed <= _WORTH_WAITING
-        if ends_soon or not situation.navigation.flying:
+        if ends_soon or not situation.phase.airborne:
             return False
         urgent = {reason for reason in self._reasons if reason in triggers.URGENT}
         return bool(urgent - set(job.reasons)) and elapsed > _WORTH_WAITING
@@ -147,7 +167,7 @@ class Supervisor(Intake, Readings):
 
     def _no_better(self, plan: Plan, prepared: Preparation) -> bool:
         in_force = self._situation.in_force
-        if not in_force or in_force.current.plan.over_budget or in_force.given_up:
+        if not in_force or diagnostics.plan_fault(in_force):
             return False
         rest = prepared.task.initial
         return rest is not None and plan.reward <= Plan(plan.problem, rest).reward
@@ -160,11 +180,16 @@ class Supervisor(Intake, Readings):
         reserved = min(account.extra, problem.budget)
         plan = replace(account.plan, problem=replace(problem, budget=problem.budget - reserved))
         reason = job.reasons[0] if job.reasons else "requested"
-        situation.in_force = PlanInForce(
+        escape = solution.escape and solution.escape + plan.length - solution.account.plan.length
+        situation.withdrawn = None
+        situation.in_force = in_force = PlanInForce(
             Current(plan, reserved, task.settings.vehicle.altitude, reason),
             account,
             slack=account.spare,
-            given_up=solution.given_up,
+            given_up=tuple(missed_required(plan)),
+            diversion=diagnostics.diversion(solution, task.problem),
+            escape=escape,
+            suits=task.problem.airspace,
             hurried=bool(job.reasons and task.search.time_limit)
             and prepared.seconds < task.settings.time_limit,
             waiting_at=fix.position if fix and request.start else None,
@@ -180,14 +205,16 @@ class Supervisor(Intake, Readings):
         code, needed = ErrorCode.NONE, 0.0
         if plan.over_budget:
             code, needed = ErrorCode.BUDGET_TOO_SMALL, account.total
-        elif solution.given_up:
+        elif in_force.diversion and solution.obstacle:
+            code = code_of(solution.obstacle)
+        elif in_force.given_up:
             code = ErrorCode.REQUIRED_SENSORS
-        message = diagnostics.plan_fault(plan, solution.given_up) or diagnostics.totals(plan)
-        return Outcome(code, message, needed, solution.given_up, plan, reason, reserved, True)
+        message = diagnostics.plan_fault(in_force) or diagnostics.totals(plan)
+        return Outcome(code, message, needed, in_force.given_up, plan, reason, reserved, True)
 
     def _keep_plan(self) -> None:
         """The same surplus or hurry must not call for a replan again."""
         situation = self._situation
         if situation.in_force and (budget := situation.budget()):
-            situation.in_force.slack = situation.slack(budget)
+            situation.in_force.slack = situation.verdict(budget.steady).spare
             situation.in_force.hurried = False

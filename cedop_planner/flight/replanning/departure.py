@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from cedop_planner.flight.judge import climb_of
+from cedop_planner.flight.phase import Phase
 from cedop_planner.flight.request import Request
 from cedop_planner.flight.situation import Situation
 from cedop_planner.geometry.path import Path
@@ -21,6 +23,8 @@ class Departure(NamedTuple):
     lead_in: Path | None = None
     #: The plan in force from there on, for the solver to start from.
     rest: Path | None = None
+    #: Whether the plan begins with a take-off, of which a part may have been flown.
+    takes_off: bool = False
 
 
 def departure(situation: Situation, request: Request, seconds: float) -> Departure:
@@ -28,16 +32,18 @@ def departure(situation: Situation, request: Request, seconds: float) -> Departu
     settings, fix, in_force = situation.settings, situation.navigation.fix, situation.in_force
     rest = in_force.path.slice(situation.along) if in_force and not situation.arrived else None
     heading = settings.start_heading if request.start_heading is None else request.start_heading
+    grounded = not situation.phase.airborne
     if request.start or not fix:
-        return Departure(request.start or settings.start or (0.0, 0.0), heading, rest=rest)
-    if situation.before_climb:
-        climbing = situation.aloft and in_force
-        position = in_force.current.plan.problem.start if climbing and in_force else fix.xy
-        return Departure(position, heading, rest=rest)
+        position = request.start or settings.start or (0.0, 0.0)
+        return Departure(position, heading, rest=rest, takes_off=grounded)
+    if in_force and _may_finish_climb(situation):
+        x, y, course = in_force.path.start
+        is_plane = settings.vehicle.airframe == "fixed_wing"
+        return Departure((x, y), course if is_plane else heading, rest=rest, takes_off=True)
     if not situation.speed:
         if request.start_heading is None:
             heading = _heading_at_rest(situation)
-        return Departure(fix.xy, heading, rest=rest)
+        return Departure(fix.xy, heading, rest=rest, takes_off=grounded)
 
     lead = situation.speed * (seconds + DELIVERY) * situation.clock.rate
     if in_force and _keeps_to_path(situation):
@@ -53,18 +59,27 @@ def departure(situation: Situation, request: Request, seconds: float) -> Departu
     return Departure((x, y), course, lead_in, rest)
 
 
+def _may_finish_climb(situation: Situation) -> bool:
+    """A climb is left for a low turn only if it enters a zone, or no plan can follow it."""
+    if not (situation.in_force and situation.phase.airborne and situation.before_path):
+        return False
+    climb = climb_of(situation.in_force.account)
+    return not (situation.failure or (climb and situation.airspace.breach(climb)))
+
+
 def _heading_at_rest(situation: Situation) -> float | None:
     """A plane that may be in the air cannot turn on the spot, whatever its twist says."""
     navigation, vehicle = situation.navigation, situation.settings.vehicle
-    may_be_flying = situation.aloft or not navigation.knows_speed
+    is_unsure = not (navigation.knows_speed or situation.phases.word or situation.settings.mission)
+    may_be_flying = situation.phase.airborne or is_unsure
     if may_be_flying and vehicle.airframe == "fixed_wing" and navigation.yaw is not None:
         return navigation.yaw
-    return None if navigation.flying else situation.settings.start_heading
+    return None if situation.phase.airborne else situation.settings.start_heading
 
 
 def _keeps_to_path(situation: Situation) -> bool:
     fix, in_force = situation.navigation.fix, situation.in_force
-    if not (fix and in_force and situation.following) or not in_force.cursor.remaining:
+    if not (fix and in_force and situation.phase is Phase.ON_PATH) or not in_force.cursor.remaining:
         return False
     # A plan made while the odometry was lost is the best guess at what the aircraft flies.
     if situation.is_stale(fix.time) and in_force.time > fix.time:

@@ -5,13 +5,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import cedop_planner
+from cedop_planner.flight.replanning.diversion import Diverter, is_clear
 from cedop_planner.geometry.path import Path
-from cedop_planner.mission.cost import charge_mission
-from cedop_planner.model.check import check_flyable, missed_required
 from cedop_planner.model.errors import (
-    BudgetTooSmallError,
-    InvalidPlanError,
+    InfeasibleError,
+    NoRouteError,
     RequiredSensorsError,
     UnsupportedError,
 )
@@ -27,21 +25,25 @@ class Task:
     """What to solve. The problem's budget is all that is left at its start."""
 
     problem: Problem
+    #: The heading at the goal to keep to, if the problem leaves it free.
+    approach: float | None
     settings: Settings
     search: Search
     #: Metres to leave unused, unless the goal or the required sensors need them.
     held_back: float
     initial: Path | None
     #: Whether a mission's climb is already over.
-    departed: bool
-    #: Whether to publish a path to the goal that is over budget, and to give up required sensors.
-    may_exceed: bool
+    airborne: bool
+    #: For an aircraft that needs a path whatever happens, the metres until its battery is empty.
+    endurance: float | None
     may_give_up: bool
 
 
 class Solution(NamedTuple):
     account: Account
-    given_up: tuple[str, ...]
+    #: Why the problem itself had no plan, and as in Diversion.
+    obstacle: InfeasibleError | None = None
+    escape: float = 0.0
 
 
 @dataclass(eq=False)
@@ -74,20 +76,36 @@ class Job:
 
         search = replace(self.task.search, on_progress=on_progress, cancel=should_stop)
         try:
-            account = _solve_or_fall_back(replace(self.task, search=search))
-            self.solution = Solution(account, tuple(missed_required(account.plan)))
+            self.solution = _solve_or_divert(replace(self.task, search=search))
         except Exception as error:
             self.error = error
         should_stop()
 
 
-def _solve_or_fall_back(task: Task) -> Account:
+def _solve_or_divert(task: Task) -> Solution:
+    problem = task.problem
     try:
-        return _solve_or_give_up(task)
-    except BudgetTooSmallError:
-        if not task.may_exceed:
-            raise
-        return _shortest(task)
+        kept = problem if task.approach is None else replace(problem, goal_heading=task.approach)
+        account = _solve_or_give_up(replace(task, problem=kept))
+        if task.endurance is None or is_clear(account):
+            return Solution(account)
+        obstacle: InfeasibleError = NoRouteError("no landing approach is clear of the zones")
+    except RequiredSensorsError:
+        raise
+    except InfeasibleError as error:
+        obstacle = error
+    if task.endurance is None:
+        raise obstacle
+    if not (diversion := Diverter(problem, task.settings, task.initial).safest(task.endurance)):
+        raise obstacle
+    safest, escape = diversion
+    # On the way to another landing place there may be room for sensors again.
+    if safest.spare > task.held_back and not escape:
+        onward = replace(task, problem=safest.plan.problem, initial=safest.plan.path)
+        with suppress(InfeasibleError):
+            richer = _solve_or_give_up(onward)
+            safest = richer if is_clear(richer) else safest
+    return Solution(safest, obstacle, escape)
 
 
 def _solve_or_give_up(task: Task) -> Account:
@@ -109,7 +127,7 @@ def _solve(task: Task, optional: Iterable[str] = ()) -> Account:
             task.settings,
             task.search,
             held_back=task.held_back,
-            airborne=task.departed,
+            airborne=task.airborne,
             initial=task.initial,
         )
     except UnsupportedError:
@@ -133,16 +151,3 @@ def _preferred(problem: Problem, ids: set[str]) -> Problem:
         for sensor in problem.sensors
     ]
     return replace(problem, sensors=sensors)
-
-
-def _shortest(task: Task) -> Account:
-    """The direct path, unless the plan in force already has a shorter way to the goal."""
-    problem, vehicle, mission = task.problem, task.settings.vehicle, task.settings.mission
-    charged = charge_mission(problem, vehicle, mission, airborne=True) if mission else problem
-    plans = [replace(cedop_planner.direct_plan(charged), problem=problem)]
-    if task.initial:
-        with suppress(InvalidPlanError):
-            check_flyable(problem, task.initial)
-            plans.append(replace(plans[0], path=task.initial))
-    accounts = [Account.of(plan, vehicle, mission, airborne=True) for plan in plans]
-    return min(accounts, key=lambda account: account.total)

@@ -7,6 +7,7 @@ import numpy as np
 
 from cedop_planner.flight.collection import ActiveField
 from cedop_planner.flight.errors import check_flyable_wind
+from cedop_planner.flight.phase import Phase
 from cedop_planner.flight.replanning.departure import DELIVERY, Departure, departure
 from cedop_planner.flight.replanning.job import Task
 from cedop_planner.flight.request import Request
@@ -62,9 +63,7 @@ class Preparation:
         except InvalidPlanError:
             return account
         joined = replace(plan, problem=problem, path=ahead + plan.path)
-        return replace(
-            account, plan=joined, added=np.add(account.added, (ahead.length, 0.0)), route=None
-        )
+        return replace(account, plan=joined, added=np.add(account.added, (ahead.length, 0.0)))
 
 
 def prepare(
@@ -82,7 +81,9 @@ def prepare(
         raise situation.no_budget()
     if situation.awaits_airspace:
         raise situation.no_airspace()
-    under_way = situation.aloft and not situation.before_climb
+    under_way = situation.phase.airborne
+    if situation.is_lost and (situation.in_force or under_way) and not request.start:
+        raise situation.no_position()
     # An aircraft in the air needs a path, and has it from the last good wind and zones.
     for topic in ("wind", "airspace") if asked or not under_way else ():
         if refusal := situation.refused.get(topic):
@@ -99,14 +100,16 @@ def prepare(
     on_lead_in: list[Sensor] = []
     if start.lead_in:
         problem, on_lead_in = _after(start.lead_in, problem)
+    is_emergency = _is_emergency(situation, request if asked else Request(), budget, start)
     task = Task(
         problem=problem,
+        approach=None if problem.goal_heading is not None else _approach(situation, problem),
         settings=settings,
         search=search,
         held_back=_held_back(situation, budget),
         initial=start.rest,
-        departed=situation.departed,
-        may_exceed=_may_exceed(situation, request if asked else Request(), budget),
+        airborne=not start.takes_off,
+        endurance=_endurance(situation, problem, budget) if is_emergency else None,
         may_give_up=under_way and not asked,
     )
     return Preparation(
@@ -130,12 +133,24 @@ def _standing(situation: Situation) -> Request:
     return replace(situation.standing, start=None, start_heading=None)
 
 
-def _may_exceed(situation: Situation, asked: Request, budget: Budget) -> bool:
+def _is_emergency(situation: Situation, asked: Request, budget: Budget, start: Departure) -> bool:
     """An emergency is the aircraft's doing. A request that cannot be met is merely refused."""
     typed_budget = asked.budget is not None and not budget.from_battery
-    if typed_budget or asked.start or asked.goal or situation.before_climb:
+    if typed_budget or asked.start or asked.goal:
         return False
-    return situation.aloft or budget.from_battery
+    if situation.navigation.fix or situation.phases.word or situation.settings.mission:
+        return not start.takes_off
+    # Without odometry, a battery that no longer reaches the goal is the only sign of a flight.
+    ends = (start.position, situation.goal(asked))
+    return budget.from_battery and not any(situation.airspace.breach_at(*end) for end in ends)
+
+
+def _endurance(situation: Situation, problem: Problem, budget: Budget) -> float:
+    """Return the metres until the battery is empty, or a guess at them."""
+    vehicle, gauge = situation.settings.vehicle, situation.gauge
+    if not (gauge and vehicle.has_battery_model):
+        return problem.budget + vehicle.reserve * budget.full
+    return gauge.charge(situation.spent, vehicle) * vehicle.full_range / gauge.drain.factor
 
 
 def _search(situation: Situation, request: Request, answering: float) -> Search:
@@ -171,25 +186,42 @@ def _time_to_spare(situation: Situation, request: Request, budget: Budget, limit
 def _problem(
     situation: Situation, request: Request, field: ActiveField, start: Departure, budget: Budget
 ) -> Problem:
-    settings, goal, in_force = situation.settings, situation.goal(request), situation.in_force
+    settings = situation.settings
     goal_heading = settings.goal_heading if request.goal_heading is None else request.goal_heading
-    if goal_heading is None and settings.mission and situation.departed and in_force:
-        # Choosing the approach afresh would make the rest of the plan useless to start from.
-        earlier = in_force.current.plan.problem
-        is_chosen = earlier.airspace or earlier.wind or settings.mission.runway_heading_deg
-        is_same = (earlier.goal, earlier.airspace) == (goal, situation.airspace)
-        if is_chosen and is_same and settings.vehicle.airframe == "fixed_wing":
-            goal_heading = in_force.path.end.heading
     return settings.problem(
         situation.uncollected(field),
         situation.airspace,
-        budget.cautious,
+        max(budget.cautious + _climb_credit(situation, start), 0.0),
         start=start.position,
         start_heading=start.heading,
-        goal=goal,
+        goal=situation.goal(request),
         goal_heading=goal_heading,
         wind=situation.wind,
     )
+
+
+def _climb_credit(situation: Situation, start: Departure) -> float:
+    """A plan pays for a whole climb or for none, and the aircraft may be part of the way up."""
+    settings, fix = situation.settings, situation.navigation.fix
+    vehicle, is_low = settings.vehicle, situation.phase is not Phase.ON_PATH
+    if start.takes_off:
+        return situation.climbed
+    if not (settings.mission and fix and is_low and vehicle.airframe == "multicopter"):
+        return 0.0
+    below = min(max(vehicle.altitude - fix.z, 0.0), vehicle.altitude)
+    return -vehicle.airspeed * below / settings.mission.climb_rate
+
+
+def _approach(situation: Situation, problem: Problem) -> float | None:
+    """Choosing a plane's approach afresh would make the rest of its plan useless to start from."""
+    settings, in_force = situation.settings, situation.in_force
+    if not (settings.mission and in_force and situation.phase.airborne):
+        return None
+    earlier = in_force.current.plan.problem
+    is_chosen = earlier.airspace or earlier.wind or settings.mission.runway_heading_deg
+    is_same = (earlier.goal, earlier.airspace) == (problem.goal, problem.airspace)
+    is_plane = settings.vehicle.airframe == "fixed_wing"
+    return in_force.path.end.heading if is_chosen and is_same and is_plane else None
 
 
 def _after(lead_in: Path, problem: Problem) -> tuple[Problem, list[Sensor]]:
@@ -205,7 +237,7 @@ def _after(lead_in: Path, problem: Problem) -> tuple[Problem, list[Sensor]]:
 
 def _held_back(situation: Situation, budget: Budget) -> float:
     margin = situation.held_back(budget)
-    if not (situation.in_force and situation.navigation.flying):
+    if not (situation.in_force and situation.phase.airborne):
         return margin
-    slack = situation.slack(budget._replace(steady=budget.cautious))
+    slack = situation.verdict(budget.cautious).spare
     return 0.99 * slack if _MARGIN_KEPT * margin < slack < margin else margin

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cedop_planner.flight.in_force import PlanInForce
+from cedop_planner.flight.judge import OVER_BUDGET
+from cedop_planner.flight.phase import CARRIED, Phase
 from cedop_planner.flight.situation import Situation
 from cedop_planner.planning.budget import Budget
 
@@ -13,11 +15,12 @@ FIRST = "there is no plan yet"
 SENSORS = "the sensors changed"
 ZONES = "the zones changed"
 RESET = "the collected sensors were reset"
-SHORT = "the budget no longer covers the plan"
+SHORT = OVER_BUDGET
 SURPLUS = "the budget covers more"
 STRAYED = "the aircraft is off its path"
 WIND = "the wind changed"
 MISSED = "a required sensor was missed"
+ESCAPED = "the aircraft is out of the zone"
 HURRIED = "the last plan was made in a hurry"
 
 #: These cannot wait for a long solve.
@@ -31,8 +34,6 @@ _HOLDS = {SHORT: 0.5, STRAYED: 1.5, WIND: 3.0, SURPLUS: 3.0, HURRIED: 2.0, MISSE
 _CLEARLY_MORE = 0.05
 # The share of the airspeed by which the wind must change.
 _WIND_CHANGE = 0.05
-#: Metres that an aircraft on the ground is carried before its mission is planned again.
-CARRIED = 10.0
 # Seconds before a replan that failed in flight is tried again.
 _RETRY = 1.0
 
@@ -54,16 +55,19 @@ class Triggers:
     def reasons(self, situation: Situation) -> list[str]:
         """Return why to replan now, the urgent reasons first."""
         budget, time = situation.budget(), situation.clock.time
-        in_circuit = situation.aloft and not situation.following
-        ready = situation.field and not situation.awaits_airspace and not in_circuit
+        ready = situation.field and not (situation.awaits_airspace or _is_lost_on_a_plan(situation))
         if not (situation.settings.auto_replan and ready and budget):
             self._since.clear()
             return []
-        reasons = list(situation.changes) if situation.in_force else [FIRST]
-        if situation.in_force:
-            holding = _conditions(situation, situation.in_force, budget)
+        reasons = [FIRST]
+        if in_force := situation.in_force:
+            holding = list(_dangers(situation, in_force, budget))
+            reasons = [] if waits(situation) else list(situation.changes)
+            if not (waits(situation) or situation.arrived):
+                holding += _conditions(situation, in_force, budget)
             self._since = {name: self._since.get(name, time) for name in holding}
-            reasons += [name for name, since in self._since.items() if time - since >= _HOLDS[name]]
+            lasting = (n for n, since in self._since.items() if time - since >= _HOLDS.get(n, 0))
+            reasons += [name for name in lasting if name not in reasons]
         if self._would_fail_again(situation, budget):
             return []
         return sorted(reasons, key=lambda reason: reason not in URGENT)
@@ -77,7 +81,7 @@ class Triggers:
         if situation.clock.time - time < _RETRY:
             return True
         same = inputs[1:] == _inputs(situation) and abs(budget.steady - metres) <= budget.noise
-        return same and not situation.navigation.flying
+        return same and not situation.phase.airborne
 
 
 def _inputs(situation: Situation) -> tuple[object, ...]:
@@ -87,16 +91,40 @@ def _inputs(situation: Situation) -> tuple[object, ...]:
     return place, round(wind.east), round(wind.north), tuple(situation.refused)
 
 
+def waits(situation: Situation) -> bool:
+    """Whether only the battery and the zones call for a plan: in a climb, a hold or a landing."""
+    is_off_path = situation.phase.airborne and situation.phase is not Phase.ON_PATH
+    return is_off_path and bool(situation.settings.mission)
+
+
+def _is_lost_on_a_plan(situation: Situation) -> bool:
+    return situation.is_lost and bool(situation.in_force or situation.phase.airborne)
+
+
+def _dangers(situation: Situation, in_force: PlanInForce, budget: Budget) -> Iterator[str]:
+    """These count in every phase of a flight."""
+    if situation.arrived and not situation.phase.airborne:
+        return
+    spare, breach = situation.verdict(budget.steady)
+    if breach:
+        yield ZONES
+    is_shortest = situation.is_finishing or in_force.current.plan.over_budget
+    least = min(in_force.slack, situation.held_back(budget) / 2) - budget.noise
+    if spare < least and not is_shortest:
+        yield SHORT
+
+
 def _conditions(situation: Situation, in_force: PlanInForce, budget: Budget) -> Iterator[str]:
     settings, plan = situation.settings, in_force.current.plan
-    if situation.arrived or (in_force.waiting_at is not None and situation.speed):
+    if in_force.waiting_at is not None and situation.speed:
         return
-    slack, margin = situation.slack(budget), situation.held_back(budget)
-    if plan.over_budget:
+    slack = situation.verdict(budget.steady).spare
+    if in_force.escape:
+        if situation.along >= in_force.escape:
+            yield ESCAPED
+    elif plan.over_budget:
         if slack > 2 * budget.noise:
             yield SURPLUS
-    elif slack < min(in_force.slack, margin / 2) - budget.noise:
-        yield SHORT
     elif slack > in_force.slack + _CLEARLY_MORE * budget.full and _leaves_sensors(situation):
         yield SURPLUS
     elif in_force.hurried:
@@ -104,17 +132,15 @@ def _conditions(situation: Situation, in_force: PlanInForce, budget: Budget) -> 
 
     fix = situation.navigation.fix
     if fix and in_force.waiting_at is None and not situation.is_stale(fix.time):
-        if situation.before_climb:
-            if math.dist(fix.xy, plan.problem.start) > CARRIED:
-                yield STRAYED
-        elif in_force.cursor.offset > settings.stray_distance:
+        is_off = in_force.cursor.offset > settings.stray_distance
+        if is_off if situation.phase.airborne else situation.is_away_from_start:
             yield STRAYED
 
     wind, planned = situation.steady_wind, plan.problem.wind
     change = math.hypot(wind.east - planned.east, wind.north - planned.north)
     if change > _WIND_CHANGE * settings.vehicle.airspeed:
         yield WIND
-    if situation.navigation.flying and not plan.over_budget and _misses_required(situation):
+    if situation.phase.airborne and not plan.over_budget and _misses_required(situation):
         yield MISSED
 
 

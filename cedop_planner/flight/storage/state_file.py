@@ -15,6 +15,7 @@ import numpy as np
 
 from cedop_planner.flight.collection import ActiveField
 from cedop_planner.flight.in_force import PlanInForce
+from cedop_planner.flight.phase import Phase
 from cedop_planner.flight.request import Current, Request
 from cedop_planner.flight.situation import Situation
 from cedop_planner.flight.telemetry.navigation import Fix
@@ -97,6 +98,7 @@ def _rows(field: ActiveField) -> list[tuple[Any, ...]]:
 def _progress(situation: Situation) -> dict[str, Any]:
     navigation, in_force, wind = situation.navigation, situation.in_force, situation.wind
     fix, gauge, vehicle = navigation.fix, situation.gauge, situation.settings.vehicle
+    phases = situation.phases
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -110,15 +112,18 @@ def _progress(situation: Situation) -> dict[str, Any]:
         "request_budget_from": situation.standing_from,
         "charge": gauge.charge(navigation.spent, vehicle) if gauge else None,
         "wind": [wind.east, wind.north] if situation.measured_wind[0] else None,
-        "home": situation.home,
-        "departed": situation.departed,
+        "home": phases.home,
+        "ground": phases.ground,
+        "phase": phases.phase.value,
+        "phase_from": phases.spent_before,
+        "departed": phases.phase.airborne and phases.phase is not Phase.CLIMBING,
         "aircraft": fix
         and {
             "age": situation.clock.time - fix.time,
             "position": [*fix.xy, fix.z],
             "velocity": [fix.velocity.real, fix.velocity.imag],
             "yaw": fix.yaw,
-            "flying": navigation.flying,
+            "flying": phases.phase.airborne,
         },
         "progress": in_force
         and {
@@ -131,6 +136,8 @@ def _progress(situation: Situation) -> dict[str, Any]:
             "airborne_charge": _charge(in_force.account, 0.0),
             "slack": in_force.slack,
             "given_up": in_force.given_up,
+            "diversion": in_force.diversion,
+            "escape": in_force.escape,
         },
         "parameters": dict(situation.settings.parameters),
     }
@@ -171,8 +178,6 @@ def _restore_aircraft(situation: Situation, document: dict[str, Any]) -> None:
     situation.clock.now = finite("clock", document["clock"])
     situation.budget_from = finite("budget_from", document["budget_from"])
     situation.standing_from = finite("request_budget_from", document["request_budget_from"])
-    situation.home = document["home"] and position("home", document["home"])
-    situation.departed = bool(document["departed"])
     if document["charge"] is not None:
         situation.gauge.add(-math.inf, non_negative("charge", document["charge"]), flown, vehicle)
     fix = None
@@ -184,7 +189,20 @@ def _restore_aircraft(situation: Situation, document: dict[str, Any]) -> None:
             velocity=complex(*position("velocity", aircraft["velocity"])),
             yaw=finite("yaw", aircraft["yaw"]),
         )
-    situation.navigation.resume(fix, flown, bool(aircraft and aircraft["flying"]), vehicle)
+    phase = Phase.ON_GROUND
+    if aircraft and (aircraft["flying"] or document["departed"]):
+        phase = Phase.ON_PATH if document["departed"] else Phase.CLIMBING
+    phase = Phase(document.get("phase", phase.value))
+    situation.phases.resume(
+        phase,
+        fix,
+        home=document["home"] and position("home", document["home"]),
+        ground=finite(
+            "ground", document.get("ground", 0.0 if phase.airborne or not fix else fix.z)
+        ),
+        spent_before=finite("phase_from", document.get("phase_from", 0.0)),
+    )
+    situation.navigation.resume(fix, flown, phase.airborne, vehicle)
 
 
 def _restore_plan(document: dict[str, Any], progress: dict[str, Any]) -> PlanInForce:
@@ -204,6 +222,8 @@ def _restore_plan(document: dict[str, Any], progress: dict[str, Any]) -> PlanInF
         Account(plan, max(metres - landing, 0.0), landing, added),
         slack=number("slack"),
         given_up=tuple(map(str, progress["given_up"])),
+        diversion=str(progress.get("diversion", "")),
+        escape=non_negative("escape", progress.get("escape", 0.0)),
         time=-number("age"),
     )
     in_force.cursor.along = min(max(number("along"), 0.0), plan.length)

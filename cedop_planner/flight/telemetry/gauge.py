@@ -45,6 +45,8 @@ class Gauge:
         # Charge plus what has been flown stays level, so smoothing it adds no lag.
         self._level = Smoothed(_WINDOW, _STEP)
         self.drain = Drain()
+        #: The charge as it was last read, with nothing reckoned on.
+        self.reading: float | None = None
 
     def __bool__(self) -> bool:
         return bool(self._level)
@@ -54,7 +56,7 @@ class Gauge:
         return self._level.time
 
     def add(self, time: float, charge: float, spent: float, vehicle: Vehicle) -> None:
-        flown = _share(spent, vehicle)
+        flown, self.reading = _share(spent, vehicle), charge
         self._level.add(time, charge + flown)
         self.drain.add(flown, self._level.steady(time))
 

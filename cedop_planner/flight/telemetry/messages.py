@@ -20,6 +20,7 @@ class BatteryReading(NamedTuple):
     present: bool = True
     charge: float = math.nan
     capacity: float = math.nan
+    location: str = ""
 
 
 class Odometry(NamedTuple):

@@ -1,4 +1,4 @@
-"""Where the aircraft is, whether it is flying, and how much budget it has flown."""
+"""Where the aircraft is, and how much budget it has flown."""
 
 import math
 from collections import deque
@@ -12,8 +12,8 @@ from cedop_planner.model.wind import Wind
 _STRIDE = 30.0
 # Without a twist, the velocity is the last this many metres, if they took under so many seconds.
 _BASELINE, _BASELINE_SECONDS = 15.0, 8.0
-# m/s over the ground, and metres above the lowest point seen, from which an aircraft is flying.
-_MOVING, _HOVERING = 2.0, 3.0
+# m/s over the ground from which an aircraft is moving.
+_MOVING = 2.0
 _TRACK_SPACING, _TRACK_POINTS = 5.0, 5000
 
 
@@ -40,8 +40,6 @@ class Navigation:
         self.fix: Fix | None = None
         #: Whether it has a course to keep to. A hovering aircraft is flying, but not moving.
         self.moving = False
-        self.flying = False
-        self.has_flown = False
         #: Where the nose points, and whether the speed was given, in the last sample.
         self.yaw: float | None = None
         self.knows_speed = True
@@ -51,7 +49,6 @@ class Navigation:
         self._joined = False
         self._recent: deque[Fix] = deque(maxlen=100)
         self._has_twist = False
-        self._lowest = math.inf
         self._stride_from, self._drift = 0j, 0j
         self._by_clock = self._by_track = 0.0
 
@@ -65,11 +62,9 @@ class Navigation:
 
     def resume(self, fix: Fix | None, spent: float, flying: bool, vehicle: Vehicle) -> None:
         self._by_clock = self._by_track = spent
-        self.has_flown = spent > 0
         if fix:
-            self.fix, self._stride_from, self._joined = fix, fix.position, True
-            self._lowest = min(fix.z, 0.0) if flying else fix.z
-            self._judge(fix, vehicle)
+            self._take(fix, vehicle)
+            self.count(None, flying, vehicle, Wind())
 
     def interrupt(self) -> None:
         """The clock jumped, so the next fix says nothing of what was flown since the last."""
@@ -84,30 +79,40 @@ class Navigation:
     def is_out_of_order(self, time: float) -> bool:
         return self.joinable is not None and time < self.joinable.time
 
-    def update(
-        self, time: float, odometry: Odometry, vehicle: Vehicle, wind: Wind
-    ) -> tuple[Fix, Fix | None]:
+    def locate(self, time: float, odometry: Odometry, vehicle: Vehicle) -> tuple[Fix, Fix | None]:
         """Take a sample that has a position. Return it, and the one that it follows on from."""
         before = self.joinable
         x, y, z = odometry.position
         position = complex(x, y)
         if not math.isfinite(z):
             z = self.fix.z if self.fix else 0.0
-        else:
-            self._lowest = min(self._lowest, z)
         velocity = self._velocity(time, position, odometry.velocity)
         self.yaw = yaw = odometry.yaw
         self.knows_speed = odometry.velocity is not None
         fix = Fix(time, position, z, velocity, 0.0 if yaw is None else yaw)
-        was_spending = self.spending
-        self.fix, self._joined = fix, True
-        self._judge(fix, vehicle)
-        if before is None:
-            self._stride_from, self._drift = position, 0j
-        else:
-            self._count(fix, max(time - before.time, 0.0), min(was_spending, self.spending), wind)
+        self._take(fix, vehicle)
         self._remember(fix)
         return fix, before
+
+    def count(self, before: Fix | None, flying: bool, vehicle: Vehicle, wind: Wind) -> None:
+        """Charge the way from `before` to the last fix. Being carried is free."""
+        fix, was_spending = self.fix, self.spending
+        assert fix
+        self.spending = (vehicle.airspeed or abs(fix.velocity)) if flying else 0.0
+        if before is None or not (flying or was_spending):
+            self._stride_from, self._drift = fix.position, 0j
+            return
+        if spending := min(was_spending, self.spending):
+            seconds = max(fix.time - before.time, 0.0)
+            self._by_clock += spending * seconds
+            self._drift += complex(wind.east, wind.north) * seconds
+        if abs(stride := fix.position - self._stride_from) >= _STRIDE:
+            self._by_track += abs(stride - self._drift)
+            self._stride_from, self._drift = fix.position, 0j
+
+    def _take(self, fix: Fix, vehicle: Vehicle) -> None:
+        self.fix, self._joined = fix, True
+        self.moving = abs(fix.velocity) > min(_MOVING, 0.3 * vehicle.airspeed or _MOVING)
 
     def _velocity(self, time: float, position: complex, twist: complex | None) -> complex:
         # A publisher that does not fill the twist in leaves it at exactly zero.
@@ -120,22 +125,6 @@ class Navigation:
             if abs(position - earlier.position) >= _BASELINE and time > earlier.time:
                 return (position - earlier.position) / (time - earlier.time)
         return 0j
-
-    def _judge(self, fix: Fix, vehicle: Vehicle) -> None:
-        speed = abs(fix.velocity)
-        self.moving = speed > min(_MOVING, 0.3 * vehicle.airspeed or _MOVING)
-        hovering = vehicle.airframe == "multicopter" and fix.z - self._lowest > _HOVERING
-        self.flying = self.moving or hovering
-        self.has_flown |= self.flying
-        self.spending = (vehicle.airspeed or speed) if self.flying else 0.0
-
-    def _count(self, fix: Fix, seconds: float, spending: float, wind: Wind) -> None:
-        self._by_clock += spending * seconds
-        if spending:
-            self._drift += complex(wind.east, wind.north) * seconds
-        if abs(stride := fix.position - self._stride_from) >= _STRIDE:
-            self._by_track += abs(stride - self._drift)
-            self._stride_from, self._drift = fix.position, 0j
 
     def _remember(self, fix: Fix) -> None:
         last = self._recent[-1] if self._recent else None

@@ -188,13 +188,3 @@ def test_up_to_half_the_time_limit_is_left_for_a_long_answer(answering, expected
 def test_straight_legs_for_a_plane_are_warned_of(airframe, warns):
     status = planned(turn_radius=0, airframe=airframe).status
     assert (status.level == Level.WARN) == ("set turn_radius" in status.message) == warns
-
-
-def test_a_plan_that_cannot_be_replaced_is_reported_once_the_battery_does_not_cover_it():
-    rig = flying(charge=0.7)
-    rig.planner.set_airspace(Airspace([Circle(1000, 0, 50)]))
-    rig.fly(1)
-    assert "GOAL_BLOCKED" in rig.status.message
-    assert triggers.SHORT not in rig.status.message
-    rig.fly(2, lambda: rig.battery(0.4))
-    assert triggers.SHORT in rig.status.message

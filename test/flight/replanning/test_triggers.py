@@ -92,17 +92,6 @@ def test_a_new_zone_is_flown_around():
     assert not zones.breach(rig.plan.path)
 
 
-def test_a_zone_over_the_aircraft_is_an_error_until_it_has_flown_out():
-    rig = flying()
-    plan, (x, y, _) = rig.plan, rig.planner.pose
-    rig.planner.set_airspace(Airspace([Circle(x, y, 40, "crane")]))
-    assert rig.fly(0.5)[0].code == ErrorCode.START_BLOCKED
-    assert rig.plan is plan
-    assert "crane" in rig.status.message
-    assert rig.fly(8)[-1].success
-    assert rig.status.level == Level.OK
-
-
 def test_a_change_of_wind_replans_but_gusts_do_not():
     rig, random = flying({"budget_margin": 0.05}), np.random.default_rng(0)
 
@@ -188,8 +177,10 @@ def test_an_unconfirmed_required_sensor_is_visited_again():
 
 def test_nothing_replans_after_arrival():
     rig = flying(sensors=[], seconds=67)
-    assert not rig.wait(300, lambda: rig.at(1000, 80))
+    assert not rig.wait(60, lambda: rig.at(1000, 80))
     assert rig.status.message == "at the goal"
+    assert not rig.wait(60, lambda: rig.at(1000, 80))
+    assert rig.status[:2] == (Level.ERROR, f"{triggers.SHORT}: land now")
 
 
 def test_automatic_replanning_can_be_turned_off():

@@ -139,3 +139,11 @@ def test_positions_about_another_origin_are_set_aside(file):
     again = restarted(rig, origin=[47, 8.01])
     assert "about the origin [47.0, 8.0]" in again.log[0][1]
     assert (again.planner.current, again.planner.sensors) == (None, ())
+
+
+def test_a_wind_that_is_set_wins_over_one_that_was_saved(tmp_path):
+    given = {"state_file": str(tmp_path / "state.json"), "budget": 2500, "wind": [2, 90]}
+    rig = Rig(given)
+    rig.planner.set_wind(5.0, 0.0, rig.now, rig.now)
+    rig.wait()
+    assert Rig(given, now=rig.now).planner.wind.east == pytest.approx(-2)
