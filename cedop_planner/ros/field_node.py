@@ -6,18 +6,20 @@ from typing import Any
 from cedop_msgs.msg import Airspace, SensorArray
 from rclpy.node import Node
 
-from cedop_planner.formats.fields.read import Field, read_field, read_point
-from cedop_planner.formats.zones.read import read_airspace
+from cedop_planner.formats.fields.read import Field, read_point
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.model.errors import InputError
+from cedop_planner.model.text import some
 from cedop_planner.ros.common.conversions import airspace_message, sensor_messages
 from cedop_planner.ros.common.node_settings import FIELD
 from cedop_planner.ros.common.parameters import Parameters
 from cedop_planner.ros.common.qos import LATCHED
+from cedop_planner.ros.common.site_files import field_of, reworded, zones_of
 from cedop_planner.ros.common.spin import header, spin
 
 # In a message, a radius of 0 asks for the planner's default. This one means flying over.
 _OVERHEAD = 1e-9
+_LISTED = 10
 
 
 class FieldNode(Node):
@@ -44,13 +46,14 @@ class FieldNode(Node):
             )
         origin, field = given or self._origin, None
         if values["field"]:
-            field = _read(values["field"], values["radius"] or None, origin)
+            field = _read(values, origin)
             origin = field.origin
         stamped = header(self, values["frame_id"])
         if values["keep_out"] or self._had_zones:
-            paths = list(filter(None, [values["keep_out"]]))
-            geographic = field.geographic if field else None
-            airspace = read_airspace(paths, origin=origin, geographic=geographic)
+            airspace = zones_of(values, origin, field, self._warn)
+            if airspace.overhead:
+                names = some([zone.name for zone in airspace.overhead], _LISTED)
+                self._warn(f"left out as above a flight at {values['altitude']:g} m: {names}")
             self._airspace.publish(airspace_message(airspace, stamped))
             self._had_zones = True
             self.get_logger().info(f"published {len(airspace.limits())} zones")
@@ -68,15 +71,19 @@ class FieldNode(Node):
         text = f"published {len(field.sensors)} sensors of {field.name}"
         self.get_logger().info(f"{text}: {', '.join(details)}" if details else text)
         for warning in field.warnings:
-            self.get_logger().warning(warning)
+            self._warn(reworded(warning))
+
+    def _warn(self, text: str) -> None:
+        self.get_logger().warning(text)
 
 
-def _read(source: str, radius: float | None, origin: Origin | None) -> Field:
-    field = read_field(source, radius=radius, origin=origin)
+def _read(values: dict[str, Any], origin: Origin | None) -> Field:
+    radius = values["radius"] or None
+    field = field_of(values, origin, radius=radius)
     if all(sensor.radius for sensor in field.sensors):
         return field
     # Only a radius that the file itself gives as 0 is still 0 when there is a default.
-    defaulted = field if radius else read_field(source, radius=1.0, origin=origin)
+    defaulted = field if radius else field_of(values, origin, radius=1.0)
     pairs = zip(field.sensors, defaulted.sensors, strict=True)
     sensors = (
         sensor if twin.radius else replace(sensor, radius=_OVERHEAD) for sensor, twin in pairs

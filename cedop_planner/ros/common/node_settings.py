@@ -1,5 +1,7 @@
 """The parameters of the planner, the field node and the simulator. The launch file offers them."""
 
+import math
+
 from cedop_planner.model import vehicle
 from cedop_planner.planning import schema
 from cedop_planner.planning.schema import Setting
@@ -12,14 +14,31 @@ PLANNER = {
     "start_geo": Setting([], "`start` on Earth. Needs `origin`.", unit="lat, lon"),
     "goal_geo": Setting([], "`goal` on Earth. Needs `origin`.", unit="lat, lon"),
     "rally_points_geo": Setting([], "`rally_points` on Earth. Needs `origin`.", unit="lat, lon, …"),
+    "max_altitude": Setting(
+        0.0, "Refuse a higher `altitude`. 0 is no limit.", (0.0, 1e5), read_only=True, unit="m"
+    ),
     "frame_id": Setting("map", "The frame of the plan: metres, with x east and y north."),
     "sample_step": Setting(5.0, "The most between two poses of `path`.", (0.001, 1e6), unit="m"),
     "interactive": Setting(False, "Whether RViz's clicks add sensors and move the goal."),
 }
 
-FIELD = {
-    "field": Setting("", "A sensor file, or `demo`."),
+#: Which files the field node reads, and how.
+FILES = {
+    "field": Setting("", "A sensor file, or demo."),
     "keep_out": Setting("", "A file of keep-out zones and fences, in the field's coordinates."),
+    "crs": Setting("", "The map grid of the files' x and y, such as EPSG:32632."),
+    "skip_unplaced": Setting(False, "Leave out, and list, rows and zones that have no position."),
+    "permit": Setting("", "The names of keep-out zones that you may enter, with ; between."),
+    "elevation": Setting(
+        math.nan, "The launch's height above the sea, for zones whose floor is given so.", unit="m"
+    ),
+}
+
+FIELD = {
+    **FILES,
+    "altitude": Setting(
+        0.0, "Zones surely above it are left out. 0 keeps all.", (0, 1e5), unit="m"
+    ),
     "origin": Setting([], "[latitude, longitude] of (0, 0). Unset: a geographic field's middle."),
     "radius": Setting(
         0.0, "Metres, for sensors that have none. 0 leaves it to the planner.", (0, 1e8)

@@ -1,20 +1,21 @@
 """From the launch arguments to the nodes that they ask for, each with its parameters."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ament_index_python import get_package_share_directory
 
-from cedop_planner.formats.fields.read import Field, read_field, read_point
+from cedop_planner.formats.fields.read import Field, read_point
 from cedop_planner.formats.parameters import read_parameters
-from cedop_planner.formats.zones.read import read_airspace
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.model.errors import InputError
 from cedop_planner.planning import schema
-from cedop_planner.ros.common.node_settings import FIELD, IN_DEGREES, PLANNER, SIMULATED, SIMULATION
+from cedop_planner.ros.common.node_settings import FILES, IN_DEGREES, PLANNER, SIMULATED, SIMULATION
 from cedop_planner.ros.common.parameters import convert
 from cedop_planner.ros.common.places import in_metres
+from cedop_planner.ros.common.site_files import field_of, zones_of
 
 _SETTINGS = {**PLANNER, **SIMULATION}
 
@@ -23,8 +24,7 @@ ARGUMENTS = {
     "params_file": ("fixed_wing", "A parameter file, or the name of one in config/."),
     "namespace": ("", "The namespace of all the nodes."),
     "use_sim_time": ("false", "Follow /clock."),
-    "field": ("", "A sensor file, or demo. Without one, the planner waits for the sensors topic."),
-    "keep_out": ("", FIELD["keep_out"].help),
+    **{name: ("", setting.help) for name, setting in FILES.items()},
     "rviz": ("false", "Open RViz."),
     "sim": ("false", "Fly the plan in the simulator."),
     "sim_speed": ("", "As sim.speed."),
@@ -37,6 +37,7 @@ ARGUMENTS = {
 }
 
 _ENDS = ("start", "goal")
+_PATHS = ("field", "keep_out", "state_file")
 
 
 class NodeSetup(NamedTuple):
@@ -69,9 +70,13 @@ def bring_up(given: Mapping[str, str]) -> Bringup:
     params_file = _parameter_file(arguments["params_file"] or ARGUMENTS["params_file"][0])
     from_file = read_parameters(params_file, namespace=arguments["namespace"])
     overrides = _overrides(arguments, from_file)
-    field = _field(arguments, from_file | overrides)
+    files = _files(arguments, from_file | overrides)
+    field = _field(arguments, files, from_file | overrides)
     overrides |= _placed(arguments, from_file | overrides, field)
     merged = from_file | overrides
+    if zones_of(files, _origin(merged), field).overhead:
+        # Messages cannot tell the planner of them, so it must not be allowed to climb later.
+        overrides["max_altitude"] = min(files["altitude"], merged.get("max_altitude") or math.inf)
 
     nodes = []
     frame = {"frame_id": str(merged.get("frame_id", "map"))}
@@ -85,8 +90,7 @@ def bring_up(given: Mapping[str, str]) -> Bringup:
         if merged.get("sim.speed", 1) != 1:
             overrides["use_sim_time"] = True
         nodes.append(NodeSetup("simulator_node", "cedop_simulator", [params_file, simulated]))
-    if arguments["field"] or arguments["keep_out"]:
-        files = {name: _absolute(arguments[name]) for name in ("field", "keep_out")}
+    if files["field"] or files["keep_out"]:
         # The planner applies the file's radius itself, so that it can be changed in flight.
         files |= {"radius": overrides.get("radius", 0.0), **frame}
         origin = {"origin": merged["origin"]} if merged.get("origin") else {}
@@ -112,7 +116,7 @@ def _overrides(arguments: Mapping[str, str], from_file: Mapping[str, Any]) -> di
     """Return the parameters that the arguments set, but for the ends, which the field decides."""
     texts = {name: arguments[name] for name in _SETTINGS if name not in _ENDS}
     texts["sim.speed"] = texts["sim.speed"] or arguments["sim_speed"]
-    overrides = {name: _value(name, text) for name, text in texts.items() if text}
+    overrides = {name: _value(name, text, _SETTINGS[name]) for name, text in texts.items() if text}
     # Where two parameters say one thing, the file's must give way to the argument.
     if overrides.get("turn_radius") == 0:
         overrides.setdefault("bank_limit_deg", 0.0)
@@ -130,23 +134,33 @@ def _overrides(arguments: Mapping[str, str], from_file: Mapping[str, Any]) -> di
     return overrides
 
 
-def _value(name: str, text: str) -> Any:
-    setting = _SETTINGS[name]
+def _value(name: str, text: str, setting: schema.Setting) -> Any:
     if setting.unit == "lat, lon":
         return list(read_point(name, _pair(text), True))
     if isinstance(setting.default, bool):
         return _flag(name, text)
-    value = convert(name, _absolute(text) if name == "state_file" else text, setting)
+    value = convert(name, _absolute(text) if name in _PATHS else text, setting)
     if name in schema.PARAMETERS:
         schema.checked(name, value)
     return "" if value == [] else value
 
 
-def _field(arguments: Mapping[str, str], known: Mapping[str, Any]) -> Field | None:
-    if not arguments["field"]:
+def _files(arguments: Mapping[str, str], known: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the field node's parameters that say how to read its files."""
+    files = {
+        name: _value(name, arguments[name], setting) if arguments[name] else setting.default
+        for name, setting in FILES.items()
+    }
+    return files | {"altitude": max(schema.checked("altitude", known.get("altitude")), 0.0)}
+
+
+def _field(
+    arguments: Mapping[str, str], files: Mapping[str, Any], known: Mapping[str, Any]
+) -> Field | None:
+    if not files["field"]:
         return None
     start, goal = (_pair(arguments[name]) if arguments[name] else None for name in _ENDS)
-    return read_field(_absolute(arguments["field"]), origin=_origin(known), start=start, goal=goal)
+    return field_of(files, _origin(known), start=start, goal=goal)
 
 
 def _placed(
@@ -166,8 +180,6 @@ def _placed(
         placed["turn_radius"] = float(field.turn_radius)
     if origin := field.origin if field else _origin(known):
         placed["origin"] = [float(origin.latitude), float(origin.longitude)]
-    if zones := _absolute(arguments["keep_out"]):
-        read_airspace([zones], origin=origin, geographic=field.geographic if field else None)
     return placed
 
 

@@ -136,6 +136,11 @@ class PlannerNode(Node):
 def _checked(values: dict[str, Any]) -> Settings:
     if values["frame_id"].strip("/ ") in ("", GEOGRAPHIC_FRAME):
         raise InputError(f"frame_id is {values['frame_id']!r}: name a frame in metres, such as map")
+    if 0 < values["max_altitude"] < values["altitude"]:
+        raise InputError(
+            f"altitude is {values['altitude']:g}, above max_altitude, and zones over "
+            f"{values['max_altitude']:g} m may have been left out: launch again with that altitude"
+        )
     return Settings.from_parameters(in_metres(values))
 
 

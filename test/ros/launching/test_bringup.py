@@ -160,3 +160,27 @@ def test_ctrl_c_while_the_nodes_start_ends_them_quietly(ros, delay):
     time.sleep(delay)
     assert launch.interrupt() == 0
     assert launch.output.count("process has finished cleanly") == 3
+
+
+def test_a_field_in_a_grid_under_a_high_zone(ros, tmp_path):
+    field, zones = tmp_path / "utm.csv", tmp_path / "zones.geojson"
+    field.write_text("id,x,y\na,462000,5205600\nlost,,\nb,462100,5205400\n")
+    ring = [[8.49, 46.99], [8.51, 46.99], [8.51, 47.01], [8.49, 47.01], [8.49, 46.99]]
+    shape = {"type": "Feature", "geometry": {"type": "Polygon", "coordinates": [ring]}}
+    features = [
+        shape | {"properties": {"name": "airway", "floor": "300 m AGL"}},
+        shape | {"properties": {"name": "own farm"}},
+    ]
+    zones.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    given = {"field": str(field), "keep_out": str(zones), "origin": "47,8.5", "budget": "3000"}
+    for name, value in (("skip_unplaced", "true"), ("crs", "EPSG:32632")):
+        with pytest.raises(InputError, match=f"{name}:="):
+            bring_up(given)
+        given[name] = value
+
+    plans = ros.listen(FlightPlan, "flight_plan")
+    for node in bring_up(given | {"permit": "Own farm", "iterations": "30"}).nodes:
+        ros.start(node.executable, *node.parameters)
+    assert sorted(ros.wait_until(plans.copy)[0].collected_ids) == ["a", "b"]
+    assert "left out as above a flight at 50 m: airway" in ros.processes[-1].output
+    assert "launch again" in ros.set_parameters("cedop_planner", {"altitude": 400}).reason
