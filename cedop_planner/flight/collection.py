@@ -26,6 +26,7 @@ class ActiveField:
         )
         self.by_id = {sensor.id: sensor for sensor in self.sensors}
         self.required = [sensor for sensor in self.sensors if sensor.required]
+        self.has_reward = any(sensor.reward for sensor in self.sensors)
         self._positions = np.array([complex(s.x, s.y) for s in self.sensors], complex)
         radii = np.array([sensor.radius for sensor in self.sensors], float)
         self._radii = np.where(radii < _NO_RADIUS, _OVERHEAD, _GRAZE * radii)

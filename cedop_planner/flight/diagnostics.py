@@ -70,6 +70,16 @@ def plan_fault(in_force: PlanInForce) -> str:
     return "; ".join(filter(None, faults))
 
 
+def nothing_to_gain(situation: Situation) -> Iterator[str]:
+    field, in_force = situation.field, situation.in_force
+    if field and not field.sensors:
+        yield "the field has no sensors"
+    elif field and not field.has_reward:
+        yield "every sensor's reward is 0: give each a `reward` above 0"
+    elif in_force and in_force.emptiness and not situation.arrived:
+        yield f"the plan collects nothing: {in_force.emptiness}"
+
+
 def fault_on_the_ground(situation: Situation) -> str | None:
     """Say why an aircraft on the ground must not take off on the plan in force."""
     in_force, failure = situation.in_force, situation.failure
@@ -100,6 +110,7 @@ def concerns(situation: Situation) -> Iterator[Concern]:
     if situation.is_lost and situation.phase.airborne and "odom" not in situation.refused:
         yield Level.ERROR, str(situation.no_position())
     yield from _aircraft(situation)
+    yield from ((Level.WARN, text) for text in nothing_to_gain(situation))
     for topic, error in situation.refused.items():
         yield Level.ERROR, f"{code_of(error).name}: refused a message on {topic}: {error}"
     if not situation.field and "sensors" not in situation.refused:

@@ -25,6 +25,8 @@ class PlanInForce:
     diversion: str = ""
     #: Metres along the path by which it is out of the zones that the aircraft was in.
     escape: float = 0.0
+    #: Why it collects nothing.
+    emptiness: str = ""
     #: The zones that it was made for, or has been found clear of.
     suits: Airspace | None = None
     #: Whether its solve was cut short to get it out at once.

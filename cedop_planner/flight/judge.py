@@ -1,5 +1,6 @@
 """The one judge of a plan in force: whether the rest of it still fits the budget and the zones."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from cedop_planner.geometry.airspace import Airspace, Breach
@@ -9,6 +10,9 @@ from cedop_planner.model.wind import Wind
 from cedop_planner.planning.account import Account
 
 OVER_BUDGET = "the budget no longer covers the plan"
+
+# The triggers and the diagnostics ask the same of each moment.
+_needed_from = lru_cache(maxsize=1)(Account.needed_from)
 
 
 class Verdict(NamedTuple):
@@ -38,7 +42,7 @@ def judge(
     `detour` is what it takes to get back to the path, less what has been flown of the landing.
     """
     climb = account.climb if climb is None else climb
-    spare = budget - climb - detour - account.needed_from(along, wind)
+    spare = budget - climb - detour - _needed_from(account, along, wind)
     if not airspace:
         return Verdict(spare, None)
     parts = [climb_of(account) if climb else None, account.plan.path.slice(along)]

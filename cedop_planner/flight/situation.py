@@ -34,6 +34,7 @@ class Situation:
         self.measured_wind = Smoothed(_WIND_WINDOW, _WIND_STEP), Smoothed(_WIND_WINDOW, _WIND_STEP)
         #: None until a message has given them.
         self.zones: Airspace | None = None
+        self._airspace: tuple[object, object, Airspace] = None, None, Airspace()
         #: The field of the last message, and that field with the sensors added by hand.
         self.heard_field: ActiveField | None = None
         self.own_field: ActiveField | None = None
@@ -81,7 +82,14 @@ class Situation:
 
     @property
     def airspace(self) -> Airspace:
-        return self.settings.airspace(self.zones or Airspace())
+        """The same object while nothing changes, since it carries the zones' index."""
+        if self._airspace[0] is not self.zones or self._airspace[1] is not self.settings:
+            self._airspace = (
+                self.zones,
+                self.settings,
+                self.settings.airspace(self.zones or Airspace()),
+            )
+        return self._airspace[2]
 
     @property
     def awaits_airspace(self) -> bool:

@@ -189,6 +189,7 @@ class Supervisor(Intake, Readings):
             given_up=tuple(missed_required(plan)),
             diversion=diagnostics.diversion(solution, task.problem),
             escape=escape,
+            emptiness="" if plan.collected else solution.emptiness,
             suits=task.problem.airspace,
             hurried=bool(job.reasons and task.search.time_limit)
             and prepared.seconds < task.settings.time_limit,
@@ -209,7 +210,8 @@ class Supervisor(Intake, Readings):
             code = code_of(solution.obstacle)
         elif in_force.given_up:
             code = ErrorCode.REQUIRED_SENSORS
-        message = diagnostics.plan_fault(in_force) or diagnostics.totals(plan)
+        summary = "; ".join([diagnostics.totals(plan), *diagnostics.nothing_to_gain(situation)])
+        message = diagnostics.plan_fault(in_force) or summary
         return Outcome(code, message, needed, in_force.given_up, plan, reason, reserved, True)
 
     def _keep_plan(self) -> None:

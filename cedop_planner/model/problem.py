@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cedop_planner.geometry.airspace import Airspace, Circle
+from cedop_planner.geometry.airspace import Airspace, Circle, Zone
 from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.geometry.segments import LENGTH, Floats
@@ -20,6 +21,9 @@ MAX_SENSORS = 50_000
 TOLERANCE = 1e-6
 # The tolerance grows with the turn radius. At this one it is 10 cm.
 MAX_TURN_RADIUS = 1e5
+
+# Each replan makes several problems of the same zones, and checking a country's takes long.
+_checked_zones: WeakValueDictionary[int, Zone] = WeakValueDictionary()
 
 
 @dataclass(frozen=True)
@@ -180,22 +184,29 @@ def check_wind(wind: Wind, airspeed: float | None) -> None:
 
 def check_airspace(airspace: Airspace) -> None:
     values.distance("the clearance", airspace.clearance)
+    if all(id(zone) in _checked_zones for zone in (*airspace.keep_out, *airspace.fences)):
+        return
     for zone, _, label in airspace.limits():
-        if isinstance(zone, Circle):
-            values.position(f"{label}: the centre's", (zone.x, zone.y))
-            values.distance(
-                f"{label}: the radius", values.positive(f"{label}: the radius", zone.radius)
-            )
-            continue
-        for ring in (zone.shell, *zone.holes):
-            if len(ring) < 3:
-                raise InputError(f"{label} has a ring of {len(ring)} corners: give at least 3")
-            for corner in ring:
-                values.position(f"{label}: a corner's", corner)
-        import shapely
+        _check_zone(zone, label)
+        _checked_zones[id(zone)] = zone
 
-        if not (shape := shapely.Polygon(zone.shell, zone.holes)).is_valid:
-            raise InputError(
-                f"{label} is not a valid polygon ({shapely.is_valid_reason(shape)}): "
-                "redraw it so that its sides do not cross"
-            )
+
+def _check_zone(zone: Zone, label: str) -> None:
+    if isinstance(zone, Circle):
+        values.position(f"{label}: the centre's", (zone.x, zone.y))
+        values.distance(
+            f"{label}: the radius", values.positive(f"{label}: the radius", zone.radius)
+        )
+        return
+    for ring in (zone.shell, *zone.holes):
+        if len(ring) < 3:
+            raise InputError(f"{label} has a ring of {len(ring)} corners: give at least 3")
+        for corner in ring:
+            values.position(f"{label}: a corner's", corner)
+    import shapely
+
+    if not (shape := shapely.Polygon(zone.shell, zone.holes)).is_valid:
+        raise InputError(
+            f"{label} is not a valid polygon ({shapely.is_valid_reason(shape)}): "
+            "redraw it so that its sides do not cross"
+        )

@@ -70,7 +70,7 @@ class Demand(NamedTuple):
 class FlightModel:
     """The aircraft's true state in ENU. Any attribute may be set between steps.
 
-    It is on the ground at z = 0 until it is asked to climb. In the air the battery drains at cruise
+    It is on the ground until it is asked to climb. In the air the battery drains at cruise
     power, and the aircraft flies on when it is empty, so that a shortfall can be measured.
     """
 
@@ -87,6 +87,8 @@ class FlightModel:
     ) -> None:
         self.dynamics = dynamics
         self.x, self.y, self.z = x, y, z
+        #: The z of the ground under it.
+        self.ground = 0.0
         #: Where the nose points, counter-clockwise from east.
         self.heading = heading
         self.airspeed = dynamics.airspeed
@@ -102,7 +104,7 @@ class FlightModel:
 
     @property
     def airborne(self) -> bool:
-        return self.z > 0
+        return self.z > self.ground
 
     @property
     def ground_speed(self) -> float:
@@ -152,7 +154,7 @@ class FlightModel:
         up = _within(demand.up, dynamics.climb_rate)
         self.x += (self.velocity[0] + east) / 2 * dt
         self.y += (self.velocity[1] + north) / 2 * dt
-        self.z = max(self.z + up * dt, 0.0)
+        self.z = max(self.z + up * dt, self.ground)
         self.velocity = (east, north, up)
         self.flight_time += dt
         self.charge = max(self.charge - dt / dynamics.endurance, 0.0)

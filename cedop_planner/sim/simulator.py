@@ -1,11 +1,12 @@
 """An aircraft that flies whatever path it is given."""
 
+from cedop_planner.flight.phase import Phase
 from cedop_planner.geometry.path import Path
 from cedop_planner.sim.follower import Follower
 from cedop_planner.sim.model import Demand, FlightModel
 
 _STEP = 0.05
-# The model counts as on the ground at z = 0.
+# Metres above the ground.
 _LOWEST_FLIGHT = 0.01
 
 
@@ -17,9 +18,15 @@ class Simulator:
         self.arrived = False
         self._follower: Follower | None = None
 
+    @property
+    def phase(self) -> Phase:
+        if self.model.airborne:
+            return Phase.ON_PATH
+        return Phase.LANDED if self.arrived else Phase.ON_GROUND
+
     def follow(self, path: Path, altitude: float) -> None:
         """Change to this path. The first puts the aircraft at its start, in cruise."""
-        model, altitude = self.model, max(altitude, _LOWEST_FLIGHT)
+        model, altitude = self.model, max(altitude, self.model.ground + _LOWEST_FLIGHT)
         if not model.airborne:
             if not path.length:
                 return
@@ -37,5 +44,5 @@ class Simulator:
         for _ in range(count):
             demand = self._follower.demand(model) if self._follower else Demand()
             if self._follower and self._follower.finished:
-                self._follower, self.arrived, model.z, demand = None, True, 0.0, Demand()
+                self._follower, self.arrived, model.z, demand = None, True, model.ground, Demand()
             model.step(seconds / count, demand)

@@ -15,9 +15,12 @@ from cedop_planner.model.errors import (
 )
 from cedop_planner.model.problem import Problem
 from cedop_planner.planning.account import Account
+from cedop_planner.planning.explain import why_empty
 from cedop_planner.planning.settings import Settings
 from cedop_planner.planning.solving import Search, plan_flight
 from cedop_planner.solvers.progress import Progress
+
+_SHORT_SOLVE = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +47,8 @@ class Solution(NamedTuple):
     #: Why the problem itself had no plan, and as in Diversion.
     obstacle: InfeasibleError | None = None
     escape: float = 0.0
+    #: Why it collects nothing.
+    emptiness: str = ""
 
 
 @dataclass(eq=False)
@@ -76,7 +81,8 @@ class Job:
 
         search = replace(self.task.search, on_progress=on_progress, cancel=should_stop)
         try:
-            self.solution = _solve_or_divert(replace(self.task, search=search))
+            solution = _solve_or_divert(replace(self.task, search=search))
+            self.solution = solution._replace(emptiness=_why_empty(self.task, solution))
         except Exception as error:
             self.error = error
         should_stop()
@@ -106,6 +112,19 @@ def _solve_or_divert(task: Task) -> Solution:
             richer = _solve_or_give_up(onward)
             safest = richer if is_clear(richer) else safest
     return Solution(safest, obstacle, escape)
+
+
+def _why_empty(task: Task, solution: Solution) -> str:
+    plan = solution.account.plan
+    if solution.obstacle or plan.collected or not plan.problem.rewards.any():
+        return ""
+    if task.airborne:  # There is no time for more solves.
+        return "no other sensor was found to fit in what is left of the budget"
+
+    def attempt(problem: Problem) -> Account:
+        return plan_flight(problem, task.settings, Search(iterations=_SHORT_SOLVE))
+
+    return why_empty(plan, attempt) or ""
 
 
 def _solve_or_give_up(task: Task) -> Account:

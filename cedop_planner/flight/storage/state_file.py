@@ -138,6 +138,7 @@ def _progress(situation: Situation) -> dict[str, Any]:
             "given_up": in_force.given_up,
             "diversion": in_force.diversion,
             "escape": in_force.escape,
+            "emptiness": in_force.emptiness,
         },
         "parameters": dict(situation.settings.parameters),
     }
@@ -224,6 +225,7 @@ def _restore_plan(document: dict[str, Any], progress: dict[str, Any]) -> PlanInF
         given_up=tuple(map(str, progress["given_up"])),
         diversion=str(progress.get("diversion", "")),
         escape=non_negative("escape", progress.get("escape", 0.0)),
+        emptiness=str(progress.get("emptiness", "")),
         time=-number("age"),
     )
     in_force.cursor.along = min(max(number("along"), 0.0), plan.length)

@@ -188,3 +188,14 @@ def test_up_to_half_the_time_limit_is_left_for_a_long_answer(answering, expected
 def test_straight_legs_for_a_plane_are_warned_of(airframe, warns):
     status = planned(turn_radius=0, airframe=airframe).status
     assert (status.level == Level.WARN) == ("set turn_radius" in status.message) == warns
+
+
+@pytest.mark.parametrize(
+    ("sensor", "cause"),
+    [(Sensor("a", 500, 5, 0, 30), "reward is 0"), (Sensor("a", 0, 900), "m would reach it")],
+)
+def test_a_plan_that_gains_nothing_says_why(sensor, cause):
+    rig = Rig(budget=1200, sensors=[sensor])
+    outcome = rig.request()
+    assert (outcome.success, rig.status.level) == (True, Level.WARN)
+    assert cause in outcome.message and cause in rig.status.message

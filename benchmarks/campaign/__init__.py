@@ -1,0 +1,1 @@
+"""Random missions with random events, judged on the simulator's true state."""
