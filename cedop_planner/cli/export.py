@@ -1,5 +1,6 @@
 """`cedop export`: convert a saved plan without solving again."""
 
+from dataclasses import replace
 from typing import Any
 
 from cedop_planner.cli import terminal
@@ -23,6 +24,9 @@ def add_parser(subparsers: Any) -> None:
 def run(source: SavedPlanOptions, outputs: OutputOptions) -> int:
     outputs.check(source.input_files)
     saved = source.read()
+    if outputs.has_mission:
+        # The files that go with a mission show its climb and landing too.
+        saved = replace(saved, for_mission=True)
     outputs.check_suits(saved.plan.problem, saved.plan.length)
     written, failure = outputs.write_all(saved)
     if written:

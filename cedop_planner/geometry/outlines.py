@@ -77,7 +77,10 @@ def _moved(shape: Any, tolerance: float, inward: bool) -> Any:
     import shapely
 
     rings = shapely.get_rings(shapely.get_parts(shape))
-    lines = [shapely.LineString(ring.coords).simplify(tolerance, False) for ring in rings]
+    lines = [
+        shapely.LineString(ring.coords).simplify(tolerance, preserve_topology=False)
+        for ring in rings
+    ]
     thinned = shapely.simplify(shape, tolerance, preserve_topology=False)
     # Thinning may lose a small ring altogether, but not the line that it collapses to.
     edge = shapely.buffer(

@@ -161,6 +161,9 @@ def build_mission(plan: Plan, vehicle: Vehicle, settings: MissionSettings | None
 
     Raises InputError, NoRouteError or MissionError, each with the cure.
     """
+    for name, headroom in plan.problem.airspace.overhead:
+        if vehicle.altitude > headroom:
+            raise InputError(f"the plan passes under {name}: fly at most {headroom:.0f} m high")
     mission = Mission.of(
         plan, Aircraft.flying(plan.problem, vehicle, settings or MissionSettings())
     )

@@ -1,12 +1,18 @@
 """The report, in a real browser."""
 
+import io
+import math
 import shutil
+import threading
+from dataclasses import replace
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from support.files import MARKUP_ID, hairpin_plan, sky_plan
+from support.files import MARKUP_ID, ZURICH, hairpin_plan, sky_plan
 
 from cedop_planner import Sensor
 from cedop_planner.formats import SavedPlan, write_plan
+from cedop_planner.model.vehicle import Vehicle
 
 playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
 
@@ -31,8 +37,8 @@ def opened(browser, tmp_path):
     page.on("pageerror", faults.append)
     page.on("request", lambda request: request.is_navigation_request() or faults.append(request))
 
-    def open_report(plan, name=""):
-        write_plan(SavedPlan(plan, name=name), tmp_path / "report.html")
+    def open_report(plan, name="", **more):
+        write_plan(SavedPlan(plan, name=name, **more), tmp_path / "report.html")
         page.goto((tmp_path / "report.html").as_uri())
         page.wait_for_function("map.size !== undefined")
         return page
@@ -115,3 +121,86 @@ def test_a_long_table_is_paged_sorted_and_filtered(opened):
 def test_an_empty_field_has_a_report(opened):
     page = opened(hairpin_plan(sensors=[]))
     assert "0 of 0 sensors" in page.text_content("#totals")
+
+
+#: 10 km on a full battery.
+WING = Vehicle(airspeed=10, turn_radius=25, capacity_wh=50, cruise_power_w=180)
+
+
+def test_a_mission_is_shown_from_take_off_to_touchdown(opened):
+    plan = hairpin_plan(origin=ZURICH, budget=4000)
+    settings = {"vehicle": WING, "for_mission": True, "charge": 0.6}
+    account = SavedPlan(plan, **settings).account
+    page = opened(plan, **settings)
+    left = f"{math.floor(600 - account.total / 10) / 10}%"
+    assert account.extra > 500
+    assert f"{left} at touchdown" in page.text_content("#totals")
+    track = page.evaluate("plan.track")
+    assert track[0][3:] == [4000, 0]
+    assert track[-1][3:] == pytest.approx([account.spare, 0], abs=1e-3)
+    assert "landing" in page.inner_text("#legend")
+    page.hover(
+        "#budget", position={"x": page.locator("#budget").bounding_box()["width"] - 3, "y": 50}
+    )
+    assert f"battery {left}" in page.inner_text("#tip")
+    assert page.evaluate("plan.sensors[0].time") == pytest.approx((account.climb + 80) / 10)
+
+
+def test_a_path_alone_does_not_pass_for_the_whole_flight(opened):
+    page = opened(hairpin_plan(), vehicle=replace(WING, reserve=0.2), charge=0.32)
+    assert "22.4% at the goal" in page.text_content("#totals")
+    assert "below the reserve" in page.text_content("#cautions")
+
+
+def test_coordinates_can_be_copied(opened):
+    page = opened(hairpin_plan(origin=ZURICH))
+    page.evaluate("() => { navigator.clipboard.writeText = async (text) => (window.held = text); }")
+    page.click("#places button")
+    assert page.evaluate("held") == "47.370000, 8.540000"
+    page.click("#copy-rows")
+    north, east = ZURICH.to_geographic(200, -120)
+    assert f"'=1+1\t{north:.6f}\t{east:.6f}" in page.evaluate("held")
+    far = list(map(float, ZURICH.to_geographic(9000, -7000)))
+    assert page.evaluate("toDegrees(9000, -7000)") == pytest.approx(far, abs=1e-6)
+
+
+class Tiles(BaseHTTPRequestHandler):
+    """A map that is red north-east of the origin, and blue elsewhere."""
+
+    def do_GET(self):
+        import numpy as np
+        from matplotlib.image import imsave
+
+        zoom, x, y = map(int, self.path.split("/")[1:])
+        across, down = np.meshgrid(*((tile + np.arange(256) / 256) / 2**zoom for tile in (x, y)))
+        north = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * down))))
+        is_red = (360 * across - 180 > ZURICH.longitude) & (north > ZURICH.latitude)
+        imsave(picture := io.BytesIO(), np.dstack([is_red, 0 * down, ~is_red]))
+        self.send_response(200)
+        self.end_headers()
+        self.wfile.write(picture.getvalue())
+
+    def log_message(self, *_):
+        pass
+
+
+def test_the_base_map_lies_true_under_the_flight_and_may_fail(browser, tmp_path):
+    from matplotlib.image import imread
+
+    write_plan(hairpin_plan(origin=ZURICH), tmp_path / "report.html")
+    with ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as server, browser.new_page() as page:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        page.goto((tmp_path / "report.html").as_uri())
+        page.fill("#tiles", f"http://127.0.0.1:{server.server_port}/{{z}}/{{x}}/{{y}}")
+        page.check("#base-map")
+        loaded = "[...map.base.tiles.values()]"
+        page.wait_for_function(f"{loaded}.length && {loaded}.every((tile) => tile.naturalWidth)")
+        page.evaluate("map.draw()")
+        shot = imread(io.BytesIO(page.locator("#map").screenshot()))
+        for x, y, is_red in [(8, 300, True), (-8, 300, False), (700, 8, True), (700, -8, False)]:
+            across, down = map(round, page.evaluate(f"map.toScreen({x}, {y})"))
+            assert (shot[down, across, 0] > shot[down, across, 2]) == is_red
+        server.shutdown()
+        server.server_close()
+        page.evaluate("map.zoom(4)")
+        page.wait_for_function("byId('credit').textContent.startsWith('No base map')")

@@ -11,7 +11,7 @@ from cedop_planner.model.errors import InputError
 
 _CLASSIC = re.compile(r"^[ \t]*[\d.]+[ \t]+\d+[ \t]*(?:#.*)?$", re.MULTILINE)
 _TEAM = re.compile(
-    r"^\s*n[ \t;]+\d+[\s;]+m[ \t;]+\d+[\s;]+tmax[ \t;]", re.IGNORECASE | re.MULTILINE
+    r"^[ \t]*n[ \t;]+\d+[\s;]+m[ \t;]+\d+[\s;]+tmax[ \t;]", re.IGNORECASE | re.MULTILINE
 )
 _OPLIB = re.compile(r"^[ \t]*(?:COST_LIMIT|EDGE_WEIGHT_TYPE)[ \t]*:", re.IGNORECASE | re.MULTILINE)
 #: By how much each of TSPLIB's planar distances divides the Euclidean one.

@@ -97,7 +97,8 @@ def _positions(shape: Element) -> Any:
     spelled = " ".join(shape.findtext("coordinates", "").split())
     if " ," in spelled or ", " in spelled:
         spelled = _AROUND_COMMA.sub(",", spelled)
-    positions = [position.split(",") for position in spelled.split()]
-    with suppress(ValueError):
-        return np.array(positions, dtype=float) if len(positions) > 1 else positions
-    return positions
+    positions = spelled.split()
+    if len(positions) > 1:
+        with suppress(ValueError):
+            return np.loadtxt(positions, delimiter=",", comments=None, ndmin=2)
+    return [position.split(",") for position in positions]

@@ -1,7 +1,9 @@
-"""A plan as GeoJSON and KML, for GIS tools and Google Earth."""
+"""A plan as GeoJSON, KML and GPX, for GIS tools, Google Earth and handheld receivers."""
 
+import io
 import json
 import math
+import zipfile
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
@@ -15,14 +17,17 @@ from cedop_planner.geometry.projection import Origin
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.text import printable
 from cedop_planner.pictures import palette
-from cedop_planner.pictures.polylines import path_points, rings
+from cedop_planner.pictures.polylines import rings
 from cedop_planner.pictures.sensor_results import COLLECTED, sensor_results
+from cedop_planner.pictures.track import Track
 from cedop_planner.planning.saved_plan import SavedPlan
 
 # A longer straight, drawn straight in degrees, would visibly leave the path.
 _LONGEST_LEG = 500.0
 _KML_COLOURS = {
     "path": palette.WIND,
+    "climb": palette.START,
+    "landing": palette.START,
     "start": palette.START,
     "goal": "#ffffff",
     "collected": palette.DISC_EDGE,
@@ -52,21 +57,62 @@ def kml_text(saved: SavedPlan) -> str:
     for name, colour in _KML_COLOURS.items():
         _add_style(document, name, colour)
     folders: dict[str, Element] = {}
-    for folder, kind, coordinates, properties in _features(saved):
+    for folder, kind, coordinates, properties in _features(saved, with_heights=True):
         if folder not in folders:
             folders[folder] = SubElement(document, "Folder")
             SubElement(folders[folder], "name").text = folder
         _add_placemark(folders[folder], kind, coordinates, properties)
+    return _xml_text(root)
+
+
+def kmz_bytes(saved: SavedPlan) -> bytes:
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr(zipfile.ZipInfo("doc.kml"), kml_text(saved), zipfile.ZIP_DEFLATED)
+    return packed.getvalue()
+
+
+def gpx_text(saved: SavedPlan) -> str:
+    """Return the sensors as waypoints, and the flight as a track."""
+    root = Element(
+        "gpx", version="1.1", creator="cedop_planner", xmlns="http://www.topografix.com/GPX/1/1"
+    )
+    track = Element("trk")
+    SubElement(track, "name").text = printable(saved.name) or "Flight plan"
+    segment = SubElement(track, "trkseg")
+
+    def add_point(parent: Element, tag: str, east: float, north: float, *_: float) -> Element:
+        return SubElement(parent, tag, lat=f"{north:.9f}", lon=f"{(east + 180) % 360 - 180:.9f}")
+
+    lines = {}
+    for _, kind, coordinates, properties in _features(saved, with_heights=True):
+        if kind == "LineString":
+            lines[properties["role"]] = coordinates
+        elif properties["role"] == "sensor":
+            point = add_point(root, "wpt", *coordinates)
+            SubElement(point, "name").text = printable(properties["id"])
+            SubElement(point, "type").text = properties["status"]
+    for role in ("climb", "path", "landing"):
+        for position in lines.get(role, ()):
+            add_point(segment, "trkpt", *position)
+    root.append(track)
+    return _xml_text(root)
+
+
+def _xml_text(root: Element) -> str:
     indent(root, " ")
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="unicode") + "\n"
 
 
-def _features(saved: SavedPlan) -> Iterator[Feature]:
+def _features(saved: SavedPlan, with_heights: bool = False) -> Iterator[Feature]:
     """Yield each shape, with its group as its place."""
     plan, problem = saved.plan, saved.plan.problem
     origin = problem.origin
-    line = _positions(path_points(plan.path, _LONGEST_LEG if origin else math.inf), origin)
+    track = Track.of(saved, _LONGEST_LEG if origin else math.inf)
+    line = _positions(track.path[:, : 3 if with_heights else 2], origin)
     yield Feature("Flight", "LineString", line, {"role": "path", **plan_totals(plan)})
+    for role, rows in (("climb", track.climb), ("landing", track.landing)):
+        if with_heights and len(rows):
+            yield Feature("Flight", "LineString", _positions(rows[:, :3], origin), {"role": role})
     ends = _positions(np.array([problem.start, problem.goal]), origin)
     for role, position in zip(("start", "goal"), ends, strict=True):
         yield Feature("Flight", "Point", position, {"role": role})
@@ -92,7 +138,7 @@ def _features(saved: SavedPlan) -> Iterator[Feature]:
 
 def _positions(points: Floats, origin: Origin | None) -> list[list[float]]:
     if origin:
-        points = np.column_stack(origin.to_geographic(*points.T)[::-1])
+        points = np.column_stack([*origin.to_geographic(*points.T[:2])[::-1], points[:, 2:]])
     return points.round(9).tolist()
 
 
@@ -149,10 +195,16 @@ def _add_placemark(folder: Element, kind: str, coordinates: Any, values: dict[st
             _add_coordinates(SubElement(boundary, "LinearRing"), ring)
         return
     if kind == "LineString":
-        SubElement(shape, "tessellate").text = "1"
+        SubElement(shape, "extrude").text = "1"
+        SubElement(shape, "altitudeMode").text = "relativeToGround"
     _add_coordinates(shape, [coordinates] if kind == "Point" else coordinates)
 
 
 def _add_coordinates(parent: Element, positions: list[list[float]]) -> None:
-    text = " ".join(f"{math.remainder(east, 360):.9f},{north:.9f}" for east, north in positions)
+    text = " ".join(
+        ",".join(
+            [f"{math.remainder(east, 360):.9f}", f"{north:.9f}", *(f"{z:.2f}" for z in height)]
+        )
+        for east, north, *height in positions
+    )
     SubElement(parent, "coordinates").text = text

@@ -13,7 +13,8 @@ from cedop_planner.planning.saved_plan import SavedPlan
 
 PICTURES = (".png", ".svg")
 MISSIONS = (".plan", ".waypoints")
-SUFFIXES = (".json", ".csv", ".sensors.csv", ".geojson", ".kml", *PICTURES, ".html", *MISSIONS)
+_MAPS = (".kml", ".kmz", ".gpx")
+SUFFIXES = (".json", ".csv", ".sensors.csv", ".geojson", *_MAPS, *PICTURES, ".html", *MISSIONS)
 
 DrawPicture = Callable[[SavedPlan, str], bytes]
 
@@ -32,7 +33,7 @@ def write_saved(
 ) -> None:
     check_placed(path, saved.plan.problem)
     suffix = suffix_of(path)
-    content = draw(saved, suffix) if suffix in PICTURES else _text(saved, suffix, sample_step)
+    content = draw(saved, suffix) if suffix in PICTURES else _content(saved, suffix, sample_step)
     write_atomically(path, content)
 
 
@@ -52,14 +53,14 @@ def suffix_of(path: FilePath, known: Collection[str] = SUFFIXES) -> str:
 
 def check_placed(path: FilePath, problem: Problem) -> None:
     """Raise InputError if the format is in latitude and longitude, and the problem is not."""
-    if problem.origin is None and suffix_of(path) in (".kml", *MISSIONS):
+    if problem.origin is None and suffix_of(path) in (*_MAPS, *MISSIONS):
         raise InputError(
             f"cannot write {path}: it is in latitude and longitude, and this field is in local "
             "metres; give the origin, where (0, 0) lies, with --origin LAT,LON"
         )
 
 
-def _text(saved: SavedPlan, suffix: str, sample_step: float | None) -> str:
+def _content(saved: SavedPlan, suffix: str, sample_step: float | None) -> str | bytes:
     # Each writer is imported when it is needed, since some take longer to load than a solve.
     if suffix == ".json":
         return plan_text(saved)
@@ -77,6 +78,7 @@ def _text(saved: SavedPlan, suffix: str, sample_step: float | None) -> str:
 
         mission = build_mission(saved.plan, saved.vehicle, saved.settings)
         return qgc_plan_text(mission) if suffix == ".plan" else waypoints_text(mission)
-    from cedop_planner.formats.plans.maps import geojson_text, kml_text
+    from cedop_planner.formats.plans import maps
 
-    return geojson_text(saved) if suffix == ".geojson" else kml_text(saved)
+    texts = {".geojson": maps.geojson_text, ".kml": maps.kml_text, ".gpx": maps.gpx_text}
+    return maps.kmz_bytes(saved) if suffix == ".kmz" else texts[suffix](saved)

@@ -76,7 +76,7 @@ def has_thousands(cell: object, mark: str) -> bool:
 
 def number(cell: object, mark: str | None = ".") -> float:
     """Read a finite number. `mark` is the table's decimal mark, which settles `1,500`."""
-    if isinstance(cell, int | float) and not isinstance(cell, bool):
+    if isinstance(cell, (int, float)) and not isinstance(cell, bool):
         return _finite(cell)
     if isinstance(cell, str) and mark != "," and _PLAIN.fullmatch(cell):
         return _finite(cell)
@@ -108,7 +108,7 @@ def length(cell: object, mark: str | None = ".", unit: float = 1.0) -> float:
 
 def angle(cell: object, hemispheres: str) -> float:
     """Read degrees such as `-8.54`, `8.54 W` or `47°22'12"N`. `hemispheres` is NS or EW."""
-    if isinstance(cell, int | float):
+    if isinstance(cell, (int, float)) or (isinstance(cell, str) and _PLAIN.fullmatch(cell)):
         return number(cell)
     spelled = _normal(cell)
     if _PLAIN.fullmatch(decimal := spelled.replace(",", ".")):

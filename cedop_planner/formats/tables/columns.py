@@ -37,7 +37,7 @@ _QUALIFIED |= {"easting": "x", "northing": "y"}
 _QUALIFIED_RANK = 100
 _NOT_A_POSITION = re.compile(
     r"m|min|mins|minutes?|sec|secs|seconds?|max|err|error|acc|accuracy|sd|std|sigma|precision"
-    r"|uncertainty|delta|diff|offset|dir|direction|hem|hemi|hemisphere|ref|ns|ew|units?"
+    r"|uncertainty|delta|diff|offset|dir|direction|h|hem|hemi|hemisphere|ref|ns|ew|units?"
 )
 
 # Words that may stand beside a name without changing what it means, as in `x_location`.
@@ -53,7 +53,7 @@ _PLACE = re.compile(
 _NO_LENGTH = re.compile(r"°|\b(?:deg|degrees?|px|pixels?|dbm?|sec)\b")
 _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]")
 _WORDS = re.compile(r"[^\W_]+")
-_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 
 
 @dataclass(frozen=True)
@@ -184,7 +184,7 @@ def _role(heading: str) -> tuple[str, tuple[int, int]]:
     axes = [_QUALIFIED[word] for word in outer if word in _QUALIFIED]
     doubts = [word for word in outer if _NOT_A_POSITION.fullmatch(word) and word != "m"]
     if len(axes) == 1 and len(outer) <= 4 and not doubts:
-        return axes[0], (_QUALIFIED_RANK, len(bare))
+        return axes[0], (_QUALIFIED_RANK, len(bare) + ("s" in outer))
     return "", (0, 0)
 
 
@@ -193,7 +193,8 @@ def _is_part_of_an_angle(heading: str) -> bool:
     found = words(heading)
     is_angle = {"lat", "lon"} & {_QUALIFIED.get(word) for word in found}
     in_degrees = "°" in heading or {"d", "dd", "deg", "degrees"} & set(found)
-    return bool(is_angle and not in_degrees and any(map(_NOT_A_POSITION.fullmatch, found)))
+    is_part = any(map(_NOT_A_POSITION.fullmatch, found)) or set(heading) & {"'", '"'}
+    return bool(is_angle and is_part and not in_degrees)
 
 
 def _measures_something_else(name: str, heading: str) -> bool:

@@ -61,7 +61,13 @@ def _separator(text: str, named: Mapping[str, str]) -> str:
         split = sum(len(row.cells) > 1 for row in body) / max(len(body), 1)
         # A title such as "x and y of the sensors" is a header only to a split on spaces.
         roles = 0 if index is None else len(roles_in(head[index].cells, named))
-        scores[separator] = (split > 0.5 or not body, index is not None, separator != " ", roles)
+        is_one_column = index is not None and len(head[index].cells) == 1
+        scores[separator] = (
+            split > 0.5 or not body or is_one_column,
+            index is not None,
+            separator != " ",
+            roles,
+        )
     return max(scores, key=scores.__getitem__)
 
 

@@ -76,8 +76,12 @@ class RowReader:
 
     def position(self, row: Row) -> tuple[float, float] | None:
         if self.in_degrees:
-            north, east = (self.value(row, axis, self._angles[axis].read) for axis in self._angles)
-            return None if None in (north, east) else checked_degrees(row.place, north, east)
+            north = self.value(row, "lat", self._angles["lat"].read)
+            east = self.value(row, "lon", self._angles["lon"].read)
+            if north is None or east is None:
+                return None
+            is_usual = abs(north) <= 90 and abs(east) <= 180
+            return (north, east) if is_usual else checked_degrees(row.place, north, east)
         point = [self.length(row, axis) for axis in "xy"]
         return None if None in point else values.position(f"{row.place}:", point)
 
@@ -101,13 +105,14 @@ class RowReader:
 
     def value(self, row: Row, role: str, read: Callable[[Row], Value]) -> Value | None:
         """Return None for an empty cell. A fault is reported with its row and column."""
-        if cells.is_missing(cell := self.cell(row, role)):
+        column = self.columns.get(role)
+        if column is None or cells.is_missing(cell := row.at(column.index)):
             return None
         try:
             return read(row)
         except cells.CellError as error:
             fault = str(error)
-        shown, heading = cells.text(cell)[:40], self.columns[role].heading
+        shown, heading = cells.text(cell)[:40], column.heading
         if shown.startswith("="):
             fault = "is a formula with no saved result: open the file in a spreadsheet and save it"
         elif role not in _AXES:
@@ -203,7 +208,10 @@ class RowReader:
 
     def _decimal_mark(self, warnings: list[str]) -> str | None:
         numeric = [role for role in self.columns if role not in ("id", "required")]
-        mark = cells.decimal_mark(self.cell(row, role) for row in self.rows for role in numeric)
+        indices = [self.columns[role].index for role in numeric]
+        mark = cells.decimal_mark(
+            {cell for row in self.rows for at in indices if isinstance(cell := row.at(at), str)}
+        )
         amounts = [role for role in numeric if role not in ("lat", "lon")]
         for row, role in product(self.rows, amounts) if mark else ():
             if cells.has_thousands(cell := self.cell(row, role), mark or ""):

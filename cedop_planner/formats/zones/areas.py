@@ -17,7 +17,11 @@ _BESIDE = 100.0
 
 
 def zones_of(
-    shape: Shape, frame: Frame, start: tuple[float, float], warn: Callable[[str], object]
+    shape: Shape,
+    frame: Frame,
+    start: tuple[float, float],
+    simplify: bool,
+    warn: Callable[[str], object],
 ) -> list[Zone]:
     """`warn` is given what was done to the shape, in words that continue its label."""
     import shapely
@@ -42,11 +46,11 @@ def zones_of(
             else "all that it encloses is forbidden"
         )
         warn(f"{fault}, so {cure}")
-    if (corners := shapely.get_num_coordinates(area)) > _INTRICATE:
+    if simplify and shapely.get_num_coordinates(area) > _INTRICATE:
         area, error = outlines.simpler(area, shape.is_fence, _SIMPLE, _MOST_ERROR)
         if error:
             way = "inward" if shape.is_fence else "outward"
-            warn(f"had its {corners:,} corners simplified {way}, by about {error:g} m")
+            warn(f"has very many corners, so it was simplified {way}, by up to {error:g} m")
     if shape.is_fence:
         area = outlines.nearest_part(area, start)
     if not (zones := outlines.polygons_of(area, shape.name)):

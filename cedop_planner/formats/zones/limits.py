@@ -98,7 +98,7 @@ def ended(properties: dict[str, Any]) -> str | None:
             return None
         days.append(end[:10])
     yesterday = (datetime.now(timezone.utc) - timedelta(days=1)).date().isoformat()
-    return max(days) if max(days) < yesterday else None
+    return max(days) if days and max(days) < yesterday else None
 
 
 @lru_cache(maxsize=4096)

@@ -88,12 +88,17 @@ class _Block:
         elif command == "DC":
             self.circles.append((self._centre(), _miles(rest)))
         elif command == "DA":
-            radius, first, last = _parts(rest, 3)
-            self._arc(cells.number(first), cells.number(last), _miles(radius), _miles(radius))
+            radius, *angles = _parts(rest, 3)
+            self._arc(
+                cells.number(angles[0]), cells.number(angles[1]), _miles(radius), _miles(radius)
+            )
         elif command == "DB":
             ends = np.array([_position(part) for part in _ends(rest)])
             bearings, _, radii = _earth().inv(*np.transpose([self._centre()] * 2), *ends.T)
+            first = len(self.ring)
             self._arc(*bearings, *radii)
+            # The ends are often repeated as points, and rounding would put a knot in the outline.
+            self.ring[first], self.ring[-1] = map(tuple, ends.tolist())
         elif command == "DY":
             self.airway.append(_position(rest))
         elif not _UNUSED.fullmatch(command) and command[0].isalnum():

@@ -192,7 +192,7 @@ class _Reader:
         if shape.is_fence != as_fence:
             role = "fences to stay inside" if shape.is_fence else "zones to keep out of"
             self._noted[f"shapes that it marks as {role}"].append(shape.label)
-        zones = zones_of(shape, frame, self.start, warn)
+        zones = zones_of(shape, frame, self.start, not is_far, warn)
         check_airspace(Airspace(zones))
         self.zones[shape.is_fence] += zones
         return zones
@@ -252,7 +252,14 @@ class _Reader:
 def _is_of_a_plan(feature: Feature) -> bool:
     """A map that this package wrote has its path and its sensors beside its zones."""
     role = feature.properties.get("role")
-    return feature.kind != "Polygon" and role in ("path", "start", "goal", "sensor")
+    return feature.kind != "Polygon" and role in (
+        "path",
+        "climb",
+        "landing",
+        "start",
+        "goal",
+        "sensor",
+    )
 
 
 def _listed(one_or_many: Any) -> list[Any]:

@@ -1,6 +1,7 @@
-"""A plan as one HTML page that needs no network."""
+"""The pilot's briefing: a plan as one HTML page that needs no network."""
 
 import json
+from dataclasses import asdict
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -11,28 +12,28 @@ import numpy as np
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.text import printable
 from cedop_planner.pictures import palette, wording
-from cedop_planner.pictures.polylines import path_distances, rings, view_bounds
+from cedop_planner.pictures.polylines import rings, view_bounds
+from cedop_planner.pictures.report import briefing
 from cedop_planner.pictures.sensor_results import sensor_results
-from cedop_planner.planning.account import Account
+from cedop_planner.pictures.track import Track
 from cedop_planner.planning.saved_plan import SavedPlan
 
-_SCRIPTS = ("words.js", "map.js", "budget.js", "table.js", "main.js")
+_SCRIPTS = ("words.js", "places.js", "tiles.js", "map.js", "budget.js", "table.js", "main.js")
 # Enough points along straights for the cursor to slide between the map and the budget chart.
 _TRACK_POINTS = 1000
 
 
 def report_text(saved: SavedPlan) -> str:
-    plan = saved.plan
     colours = {name.lower(): value for name, value in vars(palette).items() if name.isupper()}
-    data = json.dumps(
-        _data(saved.account) | {"colours": colours}, allow_nan=False, separators=(",", ":")
-    )
+    data = json.dumps(_data(saved) | {"colours": colours}, allow_nan=False, separators=(",", ":"))
     variables = (f"--{name}:{value};" for name, value in colours.items() if name != "rewards")
+    conditions = briefing.conditions(saved)
     return Template(_resource("page.html")).substitute(
         title=escape(printable(saved.name) or "Flight plan"),
         style=f":root{{{''.join(variables)}}}\n{_resource('page.css')}",
-        totals="".join(_total(label, text) for label, text in _totals(saved.account).items()),
-        conditions="".join(_term(label, text) for label, text in wording.conditions(plan).items()),
+        totals="".join(_total(label, text) for label, text in briefing.totals(saved).items()),
+        conditions="".join(_term(label, text) for label, text in conditions.items()),
+        cautions="".join(f"<li>{escape(printable(t))}</li>" for t in briefing.cautions(saved)),
         # No "<" is left for a sensor's id to close the script element with.
         data=data.replace("<", "\\u003c"),
         script="\n".join(map(_resource, _SCRIPTS)),
@@ -41,14 +42,6 @@ def report_text(saved: SavedPlan) -> str:
 
 def _resource(name: str) -> str:
     return files(__name__).joinpath(name).read_text(encoding="utf-8")
-
-
-def _totals(account: Account) -> dict[str, str]:
-    spare, end = round(account.spare, 3), "touchdown" if account.extra else "the goal"
-    left = (
-        f"{wording.metres(spare)} at {end}" if spare >= 0 else f"over by {wording.metres(-spare)}"
-    )
-    return wording.totals(account) | {"Budget left": left}
 
 
 def _total(label: str, text: str) -> str:
@@ -63,12 +56,14 @@ def _term(label: str, text: str) -> str:
     return f"<div><dt>{label}</dt><dd>{escape(printable(text))}</dd></div>"
 
 
-def _data(account: Account) -> dict[str, Any]:
-    plan = account.plan
-    problem, path = plan.problem, plan.path
-    along = path_distances(path, path.length / _TRACK_POINTS or np.inf)
-    points = path.poses_at(along)[:, :2]
-    left = problem.budget - account.used_by(along)
+def _data(saved: SavedPlan) -> dict[str, Any]:
+    plan, problem, vehicle = saved.plan, saved.plan.problem, saved.vehicle
+    track = Track.of(saved, plan.length / _TRACK_POINTS or np.inf)
+    rows = np.vstack(track[:3])
+    climb, landing = (_ground_covered(part) for part in (track.climb, track.landing))
+    lead = climb.max(initial=0.0)
+    along = np.concatenate([climb, lead + track.along, lead + plan.length + landing])
+    used = saved.account.used_by(np.where(np.isfinite(plan.arrivals), plan.arrivals, 0.0))
     results = sensor_results(plan)
     sensors = [
         {
@@ -80,21 +75,29 @@ def _data(account: Account) -> dict[str, Any]:
             "required": result.sensor.required,
             "status": result.status,
             "order": result.order,
-            "along": result.arrival,
-            "time": result.arrival_time,
+            "along": None if result.arrival is None else lead + result.arrival,
+            "time": air / problem.airspeed if result.order and problem.airspeed else None,
             "closest": round(result.closest, 4),
         }
-        for result in results
+        for result, air in zip(results, used.tolist(), strict=True)
     ]
     if problem.origin:
         degrees = np.column_stack(problem.origin.to_geographic(*problem.positions.T))
         for sensor, (north, east) in zip(sensors, degrees.tolist(), strict=True):
             sensor["place"] = f"{north:.6f}, {east:.6f}"
     wind = problem.wind
+    battery = {"charge": saved.charge, "reserve": vehicle.reserve}
+    battery["range"] = vehicle.full_range if vehicle.has_battery_model else 0.0
     return {
         "sensors": sensors,
-        "track": _rounded(np.column_stack([points, along, left])),
-        "view": _rounded(np.array(view_bounds(problem, points))),
+        "track": _rounded(
+            np.column_stack([rows[:, :2], along, problem.budget - rows[:, 3], rows[:, 2]])
+        ),
+        "onPath": [len(track.climb), len(track.climb) + len(track.path)],
+        "battery": battery if vehicle.has_battery_model else None,
+        "origin": problem.origin and asdict(problem.origin),
+        "places": briefing.places(saved),
+        "view": _rounded(np.array(view_bounds(problem, rows[:, :2]))),
         "start": problem.start,
         "goal": problem.goal,
         "budget": problem.budget,
@@ -110,6 +113,10 @@ def _data(account: Account) -> dict[str, Any]:
             for zone, is_fence, label in problem.airspace.limits()
         ],
     }
+
+
+def _ground_covered(rows: Floats) -> Floats:
+    return np.cumsum(np.hypot(*np.diff(rows[:, :2], axis=0, prepend=rows[:1, :2]).T))
 
 
 def _rounded(rows: Floats) -> list[list[float]]:

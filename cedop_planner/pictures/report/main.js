@@ -7,6 +7,8 @@ function fillLegend() {
   const entries = [
     ["start", roundTrip ? "start and goal" : "start", true],
     ["goal", "goal", !roundTrip],
+    ["climb", "climb", plan.track[plan.onPath[0]][2] > 0],
+    ["landing", "landing", plan.track.at(-1)[2] > plan.track[plan.onPath[1] - 1][2]],
     ["collected", "collected", has((sensor) => sensor.order)],
     ["missed", "missed", has((sensor) => !sensor.order)],
     ["required", "required", has((sensor) => sensor.required)],
@@ -60,6 +62,7 @@ function connectMap(canvas) {
     if (before) map.zoom(spread() / before);
     showTip(event, null);
   };
+  canvas.ondblclick = (event) => copy(placeText(...map.toGround(event.offsetX, event.offsetY)));
   const onWheel = (event) => {
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
@@ -85,6 +88,12 @@ function connectMap(canvas) {
 }
 
 fillLegend();
+for (const [name, place] of Object.entries(plan.places)) {
+  const term = byId("places").appendChild(element("div"));
+  term.appendChild(element("dt", name)).after(element("dd"));
+  term.lastChild.append(placeButton(place.replace(",", ", ")));
+}
+if (plan.battery) byId("chart-title").textContent = "Battery along the flight";
 const map = new FlightMap(byId("map"));
 const chart = new BudgetChart(byId("budget"));
 new SensorTable({

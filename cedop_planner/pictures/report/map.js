@@ -5,6 +5,7 @@ class FlightMap {
     this.canvas = canvas;
     this.sensor = this.point = null;
     this.dots = plan.sensors.map((sensor) => ({ ...sensor, colour: rewardColour(sensor.reward) }));
+    this.base = new BaseMap(() => this.redraw());
     this.fit();
   }
 
@@ -74,6 +75,7 @@ class FlightMap {
   draw() {
     const { pen, width, height } = cleared(this.canvas);
     this.size = [width, height];
+    this.base.draw(pen, this);
     const shown = [];
     for (const dot of this.dots) {
       const [at, reach] = [this.toScreen(dot.x, dot.y), dot.radius * this.scale];
@@ -111,6 +113,7 @@ class FlightMap {
   drawDiscs(pen, shown, fill, stroke) {
     const large = shown.filter(({ reach }) => reach > 1.5);
     for (const style of [{ fill }, { stroke, width: large.length < 300 ? 0.9 : 0.4 }]) {
+      pen.globalAlpha = style.fill && this.base.toggle.checked ? 0.5 : 1;
       for (const { at, reach } of large) paint(pen, style, () => pen.arc(...at, reach, 0, 7));
     }
   }
@@ -127,14 +130,19 @@ class FlightMap {
   }
 
   drawPath(pen, width) {
-    paint(pen, { stroke: colours.path, width }, () => this.trace(pen, plan.track));
+    const [first, last] = plan.onPath;
+    const dashed = { stroke: colours.wind, width, dashes: [5, 4] };
+    paint(pen, dashed, () => this.trace(pen, plan.track.slice(0, first)));
+    paint(pen, { ...dashed, dashes: [1.5, 3] }, () => this.trace(pen, plan.track.slice(last)));
+    paint(pen, { stroke: colours.path, width }, () => this.trace(pen, plan.track.slice(first, last)));
     const spacing = 110 / this.scale;
     let due = spacing / 2;
     plan.track.forEach(([x, y, along], index) => {
       if (along < due) return;
       due = along + spacing;
       const [lastX, lastY] = plan.track[index - 1];
-      arrowHead(pen, this.toScreen(x, y), Math.atan2(y - lastY, x - lastX), 3 + 2 * width, colours.path);
+      const colour = index < first || index >= last ? colours.wind : colours.path;
+      arrowHead(pen, this.toScreen(x, y), Math.atan2(y - lastY, x - lastX), 3 + 2 * width, colour);
     });
   }
 

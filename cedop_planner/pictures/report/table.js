@@ -9,6 +9,7 @@ class SensorTable {
     ["status", "Status", String],
     plan.airspeed ? ["time", "Arrival", duration] : ["along", "Arrival", metres],
     ["closest", "Closest", metres],
+    ...(plan.origin ? [["place", "Position", placeButton]] : []),
   ];
 
   constructor({ onHover, onChoose }) {
@@ -27,6 +28,7 @@ class SensorTable {
     }
     byId("search").oninput = byId("status").onchange = () => this.fill();
     byId("more").onclick = () => ((this.limit += SensorTable.PAGE), this.fill());
+    byId("copy-rows").onclick = () => copy(this.text(), `${amount(this.shown.length)} rows`);
     byId("untimed").hidden = Boolean(plan.airspeed);
     const sensorOf = (event) => this.shown[event.target.closest("tr")?.sectionRowIndex];
     this.body.onmouseover = (event) => onHover(sensorOf(event));
@@ -64,12 +66,20 @@ class SensorTable {
     Object.assign(byId("more"), { hidden: rest <= 0, textContent: `Show more (${amount(rest)} left)` });
   }
 
+  /** The rows on show, for a spreadsheet, which must not take an id for a formula. */
+  text() {
+    const lines = this.shown.map(({ id, order, status, place, x, y }) =>
+      [id.replace(/^(?=[=+\-@"])/, "'"), ...(place?.split(", ") ?? [x, y]), order, status].join("\t"),
+    );
+    return [`id\t${plan.origin ? "lat\tlon" : "x\ty"}\torder\tstatus`, ...lines].join("\n");
+  }
+
   row(sensor) {
     const row = element("tr", "", sensor.required ? "required" : "");
     row.dataset.status = sensor.status;
     row.title = sensor.id + (sensor.required ? " (required)" : "");
     for (const [key, , format] of SensorTable.COLUMNS) {
-      row.append(element("td", sensor[key] === null ? "" : format(sensor[key]), key));
+      row.appendChild(element("td", "", key)).append(sensor[key] === null ? "" : format(sensor[key]));
     }
     return row;
   }

@@ -67,10 +67,19 @@ function sensorLines(sensor) {
   ];
 }
 
-/** A point of the track is [x, y, metres flown, budget left]. */
-function trackLines([, , along, left]) {
+/** The share of the battery that remains with this much of the budget left. */
+const charge = (left) => plan.battery.charge - (plan.budget - left) / plan.battery.range;
+
+/** A point of the track is [x, y, metres flown, budget left, height]. */
+function trackLines([x, y, along, left, height]) {
   const time = plan.airspeed ? ` at ${duration((plan.budget - left) / plan.airspeed)}` : "";
-  return [`${metres(left)} of budget left`, `after ${metres(along)}${time}`];
+  return [
+    plan.battery && `battery ${(Math.floor(1000 * charge(left) + 1e-3) / 10).toFixed(1)}%`,
+    `${metres(left)} of budget left`,
+    `after ${metres(along)}${time}`,
+    plan.onPath[0] && `${metres(Math.round(height))} above the launch`,
+    placeText(x, y),
+  ];
 }
 
 const rewardRange = plan.sensors.reduce(

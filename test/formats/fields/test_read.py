@@ -75,6 +75,21 @@ def test_a_formula_without_a_result_is_not_an_empty_cell(tmp_path):
         read_field(workbook(tmp_path, One=[["x", "y", "reward"], [1, 2, "=A2*5"]]))
 
 
+def test_an_error_in_a_cell_is_not_an_empty_cell(tmp_path):
+    with pytest.raises(InputError, match=r"row 4.*#DIV/0!"):
+        read_field(
+            workbook(tmp_path, One=[[], [], [None, "x", "y", "reward"], [None, 1, 2, "#DIV/0!"]])
+        )
+
+
+def test_a_stray_cell_far_out_is_refused_before_it_fills_the_memory(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["XFD1000000"] = "x", 1
+    book.save(tmp_path / "f.xlsx")
+    with pytest.raises(InputError, match="column XFD and row 1,000,000"):
+        read_field(tmp_path / "f.xlsx")
+
+
 def test_placemarks_may_share_a_name_and_a_position(tmp_path):
     mark = (
         "<Placemark><name>{}</name><Point><coordinates>8.5, 47.3</coordinates></Point></Placemark>"

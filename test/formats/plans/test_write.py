@@ -1,5 +1,6 @@
 import csv
 import json
+import zipfile
 from xml.etree import ElementTree
 
 import numpy as np
@@ -7,9 +8,10 @@ import pytest
 from support.files import MARKUP_ID, ZURICH, hairpin_plan, sky_plan
 
 import cedop_planner as cp
-from cedop_planner.formats import write_plan
+from cedop_planner.formats import SavedPlan, read_field, write_plan
 from cedop_planner.formats.plans.write import MISSIONS, SUFFIXES
 from cedop_planner.geometry.projection import Origin
+from cedop_planner.model.vehicle import Vehicle
 
 
 def text_of(plan, path, **options):
@@ -80,3 +82,32 @@ def test_a_flight_that_goes_nowhere_over_no_sensors_is_written(tmp_path, suffix)
     problem = cp.Problem([], start=(0, 0), budget=0, turn_radius=0, origin=ZURICH)
     write_plan(cp.Plan(problem, cp.Path([(0, 0, 0, 0, 0)])), tmp_path / f"p{suffix}")
     assert (tmp_path / f"p{suffix}").stat().st_size > 40
+
+
+def test_kml_and_kmz_show_the_flight_at_its_height(tmp_path):
+    vehicle = Vehicle(airspeed=10, turn_radius=25, altitude=70)
+    saved = SavedPlan(hairpin_plan(origin=ZURICH, budget=4000), vehicle, for_mission=True)
+    text = text_of(saved, tmp_path / "plan.kml")
+    write_plan(saved, tmp_path / "plan.kmz")
+    assert zipfile.ZipFile(tmp_path / "plan.kmz").read("doc.kml").decode() == text
+    lines = ElementTree.fromstring(text).findall(".//{*}LineString")
+    assert {line.findtext("{*}altitudeMode") for line in lines} == {"relativeToGround"}
+    path, climb, landing = (
+        [float(point.split(",")[2]) for point in line.findtext("{*}coordinates").split()]
+        for line in lines
+    )
+    assert (set(path), climb[0], climb[-1], landing[0], landing[-1]) == ({70}, 0, 70, 70, 0)
+
+
+def test_gpx_holds_the_sensors_and_the_track(tmp_path):
+    plan = hairpin_plan(origin=ZURICH)
+    root = ElementTree.fromstring(text_of(plan, tmp_path / "plan.gpx"))
+    end = root.findall(".//{*}trkpt")[-1]
+    assert np.array(ZURICH.to_local(float(end.get("lat")), float(end.get("lon")))) == pytest.approx(
+        (0, 100), abs=1e-3
+    )
+    sensors = read_field(tmp_path / "plan.gpx", origin=ZURICH).sensors
+    assert [s.id for s in sensors] == [s.id for s in plan.problem.sensors]
+    assert np.array([(s.x, s.y) for s in sensors]) == pytest.approx(
+        plan.problem.positions, abs=1e-3
+    )

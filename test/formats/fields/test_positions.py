@@ -1,0 +1,169 @@
+"""A sensor is where its file says, or the file is refused."""
+
+import pyproj
+import pytest
+from support.files import ZURICH, written
+
+from cedop_planner import InputError, Origin
+from cedop_planner.formats import read_field
+
+UTM = "name,easting,northing\np1,500100,5200100\np2,500400,5200150\n"
+
+
+def read(folder, text, **options):
+    return read_field(written(folder, "field.csv", text), **options)
+
+
+def degrees(field):
+    places = (field.origin.to_geographic(s.x, s.y) for s in field.sensors)
+    return [(round(float(north), 6), round(float(east), 6)) for north, east in places]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Latitude (°S),Longitude (°W)\n33.51,0.35",
+        "LAT_S,LONG_W\n33.51,0.35",
+        "Latitude South,Longitude [degrees west]\n33.51,0.35",
+        "lat (°S),lon (°W)\n33.51 S,0.35 W",
+        "lat (N/S),lon (E/W)\n-33.51,-0.35",
+        "lat,lon\ndegrees_south,°W\n33.51,0.35",
+        "lat,N/S,lon,E/W\n33.51,S,0.35,W",
+        "lat,lon,lat_dir,lon_dir\n33.51,0.35,South,West",
+        "GPSLatitude,GPSLatitudeRef,GPSLongitude,GPSLongitudeRef\n33.51,S,0.35,W",
+        "lat,,lon,\n33.51,S,0.35,W",
+        "lat_deg,lat_min,lon_deg,lon_min\n-33,30.6,-0,21",
+        "lat_d,lat_m,lat_s,lat_h,lon_d,lon_m,lon_s,lon_h\n33,30,36,S,0,21,0,W",
+        "LatDeg;LatMin;NS;LonDeg;LonMin;EW\n33;30,600;S;0;21,000;W",
+        "Lat,Min,Sec,Hem,Long,Min,Sec,Hem\n33,30,36,S,0,21,,W",
+        "Lat (°S),Lat ('),Lon (°W),Lon (')\n33,30.6,0,21",
+        "Latitude,,Longitude,\ndeg,min,deg,min\n-33,30.6,-0,21",
+        "lat (rad),lon (rad)\n-0.584859832,-0.006108652",
+        "x (deg),y (deg)\n-0.35,-33.51",
+        "station_latitude,station_longitude,lat_error\n-33.51,-0.35,4",
+        "name|location\na|33.510 S 0.350 W (33°30'36\" S 0°21'0\" W)",
+        "name,GPS\na,W 0 21.0 S 33 30.6",
+        'name,Lat/Long\na,"(-33.51, -0.35)"',
+        "name;lon lat\na;-0,35 -33,51",
+        "WKT,name\nPOINT Z (-0.35 -33.51 20),a",
+    ],
+)
+def test_signs_and_parts_are_honoured_wherever_they_stand(tmp_path, text):
+    field = read(tmp_path, text)
+    assert (degrees(field), field.warnings) == ([(-33.51, -0.35)], ())
+
+
+@pytest.mark.parametrize(
+    ("text", "place", "warning"),
+    [
+        ("lat,lon (°W)\n51.7,-0.35", (51.7, -0.35), "read as west"),
+        ("lat,lon,aspect\n51.7,0.35,W", (51.7, 0.35), "'aspect' was not taken"),
+        ("lat,lon,direction\n51.7,0.35,W", (51.7, 0.35), "'direction' was not taken"),
+        ("lat,lat_min,lon\n51.7,42,0.35", (51.7, 0.35), "not added as minutes"),
+        ("lat,a,lon,b\n51,42,1,21\n51,43,1,22", (51, 1), "whole degrees"),
+        ('position\n"51.7, 0.35"', (51.7, 0.35), "latitude first"),
+    ],
+)
+def test_a_doubtful_reading_is_announced(tmp_path, text, place, warning):
+    field = read(tmp_path, text)
+    assert degrees(field)[0] == place
+    assert warning in field.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("lat,lon,E/W\n51.7,0.35,W\n51.7,0.36,", "row 3.*hemisphere"),
+        ("lat,lon,E/W\n51.7,-0.35,E", "row 2.*hemisphere"),
+        ("lat_deg,lat_min,lon\n51,72,0.3", "0 to 60"),
+        ("lat (dd.mmss),lon (dd.mmss)\n51.4212,0.2100", "runs degrees and minutes together"),
+        ("start_lat,start_lon,end_lat,end_lon\n1,2,3,4", "could both be"),
+        ("location\n51.7 N 0.35 W\nthe barn", "row 3.*not a position"),
+        ("lat,lon,radius (deg)\n1,2,3", "not a length"),
+        ("lat,lon,radius,unit\n1,2,3,chains", "unknown unit"),
+    ],
+)
+def test_a_contradiction_is_refused(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "header", ["easting,northing", "UTME,UTMN", "UTM_E (m),UTM_N (m)", "lon,lat"]
+)
+@pytest.mark.parametrize("start", [(46.953529, 9.0), (500_000, 5_200_000)])
+def test_a_named_grid_makes_the_field_geographic(tmp_path, header, start):
+    field = read(tmp_path, UTM.replace("easting,northing", header), crs="EPSG:32632", start=start)
+    assert degrees(field) == [(46.954429, 9.001314), (46.954879, 9.005257)]
+    assert (field.geographic, field.start, field.warnings) == (True, (0, 0), ())
+    assert field.origin.latitude == pytest.approx(46.953529, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"), [("x,y", 1), ("x (ft),y (ft)", 1), ("x_m,y_m", 1200 / 3937)]
+)
+def test_a_grid_in_survey_feet_keeps_its_own_foot(tmp_path, header, unit):
+    x, y = pyproj.Transformer.from_crs(4326, 2227, always_xy=True).transform(-122.1, 37.4)
+    assert degrees(read(tmp_path, f"{header}\n{x * unit},{y * unit}", crs=2227)) == [(37.4, -122.1)]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"origin": Origin(46.95, 9), "start": (500_000, 5_200_000)}, "--crs.*EPSG:32632"),
+        ({"origin": Origin(-30, 20)}, "--crs EPSG:N;"),
+        ({"start": (46.95, 9)}, "--crs.*EPSG:32632"),
+        ({"crs": "EPSG:99"}, "not a known map grid"),
+        ({"crs": "EPSG:32632", "columns": {"x": "northing", "y": "easting"}}, "swapped"),
+        ({"crs": "EPSG:32732", "start": (46.95, 9)}, "km from every sensor"),
+    ],
+)
+def test_a_grid_is_never_put_in_the_wrong_place(tmp_path, options, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, UTM, **options)
+
+
+def test_a_grid_may_stay_off_the_earth_and_a_wide_field_may_have_an_origin(tmp_path):
+    assert "--crs" in read(tmp_path, UTM, start=(500_000, 5_200_000)).warnings[0]
+    assert not read(tmp_path, "x,y\n-90000,40000\n70000,-60000", origin=ZURICH).warnings
+
+
+def test_a_grid_that_goes_unused_is_pointed_out(tmp_path):
+    assert "was not used" in read(tmp_path, "lat,lon\n47.3,8.5", crs="EPSG:32632").warnings[0]
+
+
+def test_sensors_without_a_position_are_listed_and_skipped_only_on_request(tmp_path):
+    text = "lat,lon,required\n47.3,8.5,\n,,no\n47.3,8.6,\nNA,8.7,"
+    with pytest.raises(InputError, match=r"row 3, row 5.*--skip-unplaced"):
+        read(tmp_path, text)
+    field = read(tmp_path, text, skip_unplaced=True)
+    assert [s.id for s in field.sensors] == ["s1", "s3"]
+    assert "row 3, row 5" in field.warnings[0]
+    with pytest.raises(InputError, match="row 3 is required"):
+        read(tmp_path, text.replace("no", "yes"), skip_unplaced=True)
+
+
+@pytest.mark.parametrize(
+    ("headings", "values", "radius", "reward", "warning"),
+    [
+        ("Radius (NM)", "0.1", 185.2, 1, "overrides the radius of 10 m"),
+        ("radius,radius_unit", "0.1,nautical miles", 185.2, 1, "overrides"),
+        ("range", "48", 48, 1, "'range' was taken for the radius"),
+        ("township,range", "12,48", 10, 1, ""),
+        ("range", "Sierra", 10, 1, "was not used"),
+        ("Range (°C),weight_kg,Value (ppm)", "4,5,6", 10, 1, ""),
+        ("value", "7", 10, 7, "'value' was taken for the reward"),
+    ],
+)
+def test_a_column_is_used_in_silence_only_if_it_is_plain(
+    tmp_path, headings, values, radius, reward, warning
+):
+    field = read(tmp_path, f"x,y,{headings}\n1,2,{values}", radius=10)
+    assert (field.sensors[0].radius, field.sensors[0].reward) == pytest.approx((radius, reward))
+    assert warning in field.warnings[0] if warning else not field.warnings
+
+
+@pytest.mark.parametrize("heading", ["name", "Station Name", "site_code"])
+def test_names_are_found_and_kept_whole(tmp_path, heading):
+    field = read(tmp_path, f"x,y,{heading}\n1,2,Well # 1\n3,4,Well # 2")
+    assert [s.id for s in field.sensors] == ["Well # 1", "Well # 2"]
