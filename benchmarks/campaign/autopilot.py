@@ -20,6 +20,14 @@ class Autopilot:
         self._account: Account | None = None
         self._follower: Follower | None = None
 
+    @property
+    def is_ending(self) -> bool:
+        """On the ground, or within a few seconds of it."""
+        follower, model = self._follower, self.model
+        if not self.phase.airborne or follower is None:
+            return model.z - model.ground < 3
+        return follower.cursor.remaining < 2 * model.airspeed
+
     def take_off(self, account: Account) -> None:
         model, path = self.model, account.plan.path
         self._account, self._follower, self.phase = account, None, Phase.CLIMBING

@@ -89,8 +89,10 @@ class _Day:
 
     def _happen(self, event: Event) -> None:
         model, (size, across, along, shape) = self.model, event.draws
-        if event.kind == "battery":
+        is_unseen = event.kind in ("silence", "restart") and self.scenario.drain > 1
+        if event.kind == "battery" or is_unseen:
             self.log.losses.append(model.time)
+        if event.kind == "battery":
             model.charge = max(model.charge - 0.03 - 0.25 * size**2, 0.0)
         elif event.kind == "silence":
             self.silent_until = model.time + 2 + 15 * size
@@ -137,7 +139,7 @@ class _Day:
     def _is_asked(self) -> bool:
         model = self.model
         near = (abs(complex(model.x, model.y) - z.centre) < 1.3 * z.radius for z in self.log.zones)
-        return not model.airborne or model.charge < RESERVE or any(near)
+        return self.autopilot.is_ending or model.charge < RESERVE or any(near)
 
     def _report(self, planner: Supervisor) -> None:
         model, scenario, phase, now = (

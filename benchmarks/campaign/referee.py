@@ -60,7 +60,7 @@ class Log:
     lands: str
     goal: complex
     zones: list[Zone] = field(default_factory=list)
-    #: The times at which the battery lost charge.
+    #: The times at which the battery lost charge, or began to lose more than was known.
     losses: list[float] = field(default_factory=list)
     samples: list[Sample] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -87,7 +87,7 @@ def faults(log: Log) -> Iterator[str]:
         yield f"it landed at {last.charge:.1%}, though there was a way home"
     if last.charge < log.reserve - 4 * log.gauge_noise - 1e-3 and last.is_ok:
         yield "it landed below its reserve with diagnostics OK"
-    if abs(last.position - log.goal) > _AT_GOAL and last.is_ok:
+    if abs(last.position - log.goal) > _AT_GOAL and flown[-1].is_ok and flown[-1].is_heard:
         yield "it landed elsewhere with diagnostics OK"
     yield from _zone_faults(log, flown)
 

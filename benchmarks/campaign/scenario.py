@@ -64,7 +64,7 @@ def draw(seed: int) -> Scenario:
         "battery.capacity_wh": seconds * _POWER / 3600,
         "battery.cruise_power_w": _POWER,
         "battery.reserve": RESERVE,
-        "budget_margin": 0.02,
+        "budget_margin": 0.04,  # About 5 s, where 0.02 of a real battery is 20 s.
         "mission.enabled": is_mission,
         "mission.descent_rate": 1.5,
         "mission.landing_slope_deg": 8.0,

@@ -37,7 +37,11 @@ class Budget(NamedTuple):
 
     def held_back(self, margin: float, *, flying: bool = False) -> float:
         """Return the metres that a new plan leaves unused, so that noise cannot eat the reserve."""
-        return max(margin * self.full, 2 * self.noise if flying else 0.0)
+        if not flying:
+            return margin * self.full
+        # A replan waits until half of this is gone, and the noise too.
+        least = LEAST_NOISE * self.full
+        return max(margin * self.full, 2 * least) + 2 * (self.noise - least)
 
 
 def tightest(*limits: Budget | None) -> Budget | None:

@@ -18,6 +18,7 @@ from cedop_planner.flight.in_force import PlanInForce
 from cedop_planner.flight.phase import Phase
 from cedop_planner.flight.request import Current, Request
 from cedop_planner.flight.situation import Situation
+from cedop_planner.flight.telemetry.gauge import Drain
 from cedop_planner.flight.telemetry.navigation import Fix
 from cedop_planner.formats.atomic import write_atomically
 from cedop_planner.formats.plans.plan_file import plan_document, plan_from_document
@@ -111,6 +112,7 @@ def _progress(situation: Situation) -> dict[str, Any]:
         "budget_from": situation.budget_from,
         "request_budget_from": situation.standing_from,
         "charge": gauge.charge(navigation.spent, vehicle) if gauge else None,
+        "drain": list(gauge.drain.excesses),
         "wind": [wind.east, wind.north] if situation.measured_wind[0] else None,
         "home": phases.home,
         "ground": phases.ground,
@@ -181,6 +183,7 @@ def _restore_aircraft(situation: Situation, document: dict[str, Any]) -> None:
     situation.standing_from = finite("request_budget_from", document["request_budget_from"])
     if document["charge"] is not None:
         situation.gauge.add(-math.inf, non_negative("charge", document["charge"]), flown, vehicle)
+    situation.gauge.drain = Drain(finite("drain", value) for value in document.get("drain", ()))
     fix = None
     if aircraft := document["aircraft"]:
         fix = Fix(

@@ -1,6 +1,7 @@
 """How far the aircraft may still fly."""
 
 from collections import deque
+from collections.abc import Iterable
 from statistics import fmean, median
 
 from cedop_planner.flight.telemetry.smoothing import Smoothed
@@ -17,10 +18,12 @@ _MOST_DRAIN = 1.5
 class Drain:
     """How much faster the battery falls than `battery.cruise_power_w` says. Never under 1."""
 
-    def __init__(self) -> None:
+    def __init__(self, excesses: Iterable[float] = ()) -> None:
         self.factor = 1.0
         self._mark: tuple[float, float] | None = None
-        self._excesses: deque[float] = deque(maxlen=3 * _LEAST_STRETCHES)
+        #: What each of the last stretches used beyond its due, as a share of that.
+        self.excesses = deque(excesses, maxlen=3 * _LEAST_STRETCHES)
+        self._estimate()
 
     def add(self, flown: float, level: float) -> None:
         """Take the share of the battery that has been flown, and the charge plus that share."""
@@ -30,10 +33,13 @@ class Drain:
             return
         # A sudden loss or gain says nothing of the rate.
         if abs(fall := self._mark[1] - level) < _MOST_DRAIN / 2 * stretch:
-            self._excesses.append(fall / stretch)
+            self.excesses.append(fall / stretch)
         self._mark = (flown, level)
-        if (count := len(self._excesses)) >= _LEAST_STRETCHES:
-            excess = min(median(self._excesses), fmean(self._excesses))
+        self._estimate()
+
+    def _estimate(self) -> None:
+        if (count := len(self.excesses)) >= _LEAST_STRETCHES:
+            excess = min(median(self.excesses), fmean(self.excesses))
             is_clear = excess * count * _STRETCH > 2 * LEAST_NOISE
             self.factor = min(1 + excess, _MOST_DRAIN) if is_clear else 1.0
 
