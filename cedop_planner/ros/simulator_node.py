@@ -11,7 +11,7 @@ from rclpy.node import Node
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import BatteryState
-from std_msgs.msg import Header
+from std_msgs.msg import Header, String
 from std_srvs.srv import Trigger
 
 from cedop_planner.model import values, vehicle
@@ -47,12 +47,14 @@ class SimulatorNode(Node):
         self._simulator = Simulator(self._model)
         self._reconfigure(self._values.values)
         self._plan: FlightPlan | None = None
-        self._asked_to_start = False
+        self._asked_to_start, self._refusal = False, ""
+        self._published_phase = ""
         self._ticked, self._slow_telemetry_due = time.monotonic(), 0.0
         self._odometry = self.create_publisher(Odometry, "odom", 10)
         self._transform = AircraftTransform(self)
         self._battery = self.create_publisher(BatteryState, "battery_state", 10)
         self._wind = self.create_publisher(TwistWithCovarianceStamped, "wind", LATCHED)
+        self._phase = self.create_publisher(String, "flight_phase", LATCHED)
         self._time = self.create_publisher(Clock, "/clock", 10) if self._keeps_time else None
         self.create_subscription(FlightPlan, "flight_plan", self._receive, LATCHED)
         self.create_service(Trigger, "start", self._start)
@@ -71,11 +73,15 @@ class SimulatorNode(Node):
             self._model.charge = new["sim.charge"]
 
     def _start(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        self._asked_to_start = response.success = True
+        response.success, response.message = not self._refusal, self._refusal
+        self._asked_to_start |= response.success
         return response
 
     def _receive(self, plan: FlightPlan) -> None:
-        self._plan = plan
+        self._plan, self._refusal = plan, ""
+        if not plan.segments:
+            self._plan, self._refusal = None, f"the plan was withdrawn: {plan.reason}"
+            self.get_logger().error(self._refusal)
 
     def _tick(self) -> None:
         model, simulator = self._model, self._simulator
@@ -112,6 +118,9 @@ class SimulatorNode(Node):
             # A stamp of 0 means none.
             stamped.stamp = Time(nanoseconds=round((1 + model.time) * 1e9)).to_msg()
             self._time.publish(Clock(clock=stamped.stamp))
+        if (phase := self._simulator.phase.value) != self._published_phase:
+            self._published_phase = phase
+            self._phase.publish(String(data=phase))
         odometry = Odometry(header=stamped, child_frame_id="base_link")
         odometry.pose.pose.position = point(model.x, model.y, model.z)
         odometry.pose.pose.orientation = quaternion(model.heading)

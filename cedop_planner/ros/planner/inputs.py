@@ -41,6 +41,7 @@ class Inputs:
         # Zones come first, so that when both are waiting no plan is made without them.
         subscribe_to_state(node, Airspace, "airspace", lambda m: self._state("airspace", m))
         subscribe_to_state(node, SensorArray, "sensors", lambda m: self._state("sensors", m))
+        subscribe_to_state(node, String, "flight_phase", lambda m: supervisor.set_phase(m.data))
         subscribe_to_state(node, Bool, "on_path", lambda m: supervisor.set_on_path(m.data))
         subscribe_to_state(
             node, TwistWithCovarianceStamped, "wind", lambda m: self._receive("wind", m)
@@ -107,5 +108,6 @@ class Inputs:
             present=message.present,
             charge=message.charge,
             capacity=message.capacity,
+            location=message.location,
         )
         self._supervisor.set_battery(battery, now(self._node))

@@ -62,10 +62,12 @@ class PlannerNode(Node):
         self._values.show_emptied()
         self._inputs.retry()
         self._jobs.poll()
+        self._outputs.publish_withdrawal()
         self._outputs.publish_collected()
 
     def _finish(self, outcome: Outcome) -> Answer:
         converted = None
+        self._outputs.publish_withdrawal()
         if outcome.published:
             converted = self._outputs.publish_plan()
             if self._outputs.fault:

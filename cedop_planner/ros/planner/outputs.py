@@ -42,6 +42,7 @@ class Outputs:
         self._plan = node.create_publisher(FlightPlan, "flight_plan", LATCHED)
         self._collected = node.create_publisher(CollectedSensors, "collected", LATCHED)
         self._origin = node.create_publisher(NavSatFix, "origin", LATCHED)
+        self._published_withdrawal: str | None = None
         self._published_ids: list[str] | None = None
         self._published_revision: int | None = None
 
@@ -71,10 +72,20 @@ class Outputs:
             current.plan, current.altitude, current.reserved, current.reason, self._supervisor.along
         )
         message, samples, self.fault = converted
+        self._published_withdrawal = None
         self._path.publish(serialized_path(samples, message.altitude, message.header))
         if not path_only:
             self._plan.publish(message)
         return converted
+
+    def publish_withdrawal(self) -> None:
+        """Replace a latched plan that may no longer be flown with an empty one that says why."""
+        reason = self._supervisor.withdrawn
+        if reason and reason != self._published_withdrawal:
+            self._published_withdrawal, self.fault = reason, ""
+            stamped = header(self._node, self._frames.name)
+            self._plan.publish(FlightPlan(header=stamped, reason=reason))
+            self._path.publish(Path(header=stamped))
 
     def publish_collected(self) -> None:
         """Publish what is collected, if that has changed."""
