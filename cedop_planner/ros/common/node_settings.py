@@ -19,6 +19,9 @@ PLANNER = {
     ),
     "frame_id": Setting("map", "The frame of the plan: metres, with x east and y north."),
     "sample_step": Setting(5.0, "The most between two poses of `path`.", (0.001, 1e6), unit="m"),
+    "announce_frame": Setting(
+        False, "Name `frame_id` on /tf_static, so that RViz knows it.", read_only=True
+    ),
     "interactive": Setting(False, "Whether RViz's clicks add sensors and move the goal."),
 }
 

@@ -1,4 +1,4 @@
-"""The aircraft's transform on /tf, by which RViz can follow it."""
+"""Transforms for RViz: the aircraft's, so that it can follow, and one that makes a frame known."""
 
 from geometry_msgs.msg import TransformStamped, Vector3
 from nav_msgs.msg import Odometry
@@ -6,6 +6,8 @@ from rclpy.node import Node
 
 from cedop_planner.ros.common.node_settings import TRANSFORM
 from cedop_planner.ros.common.parameters import Parameters
+from cedop_planner.ros.common.qos import LATCHED
+from cedop_planner.ros.common.spin import header
 
 try:
     from tf2_msgs.msg import TFMessage
@@ -31,3 +33,12 @@ class AircraftTransform:
         stamped.transform.translation = Vector3(x=position.x, y=position.y, z=position.z)
         stamped.transform.rotation = orientation
         self._publisher.publish(TFMessage(transforms=[stamped]))
+
+
+def announce_frame(node: Node, frame_id: str) -> None:
+    """Give the frame a fixed child, since RViz warns of a frame that no transform names."""
+    if TFMessage:
+        child = f"{frame_id}_origin"
+        stamped = TransformStamped(header=header(node, frame_id), child_frame_id=child)
+        publisher = node.create_publisher(TFMessage, "/tf_static", LATCHED)
+        publisher.publish(TFMessage(transforms=[stamped]))

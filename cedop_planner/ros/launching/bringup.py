@@ -97,6 +97,8 @@ def bring_up(given: Mapping[str, str]) -> Bringup:
         nodes.append(NodeSetup("field_node", "cedop_field", [files | origin]))
     use_sim_time = bool((from_file | overrides).get("use_sim_time"))
     planned = {name: value for name, value in overrides.items() if not name.startswith("sim.")}
+    if "announce_frame" not in merged:
+        planned["announce_frame"] = publishes_tf(arguments, from_file)
     nodes.insert(0, NodeSetup("planner_node", "cedop_planner", [params_file, planned]))
     for node in nodes:
         node.parameters.append({"use_sim_time": use_sim_time})

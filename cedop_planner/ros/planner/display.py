@@ -52,9 +52,11 @@ class Display:
             sensors=supervisor.sensors,
             collected=supervisor.collected,
             plan=current.plan if current else None,
-            start=problem.start if problem else supervisor.start,
+            start=supervisor.start,
             goal=problem.goal if problem else supervisor.goal,
             altitude=current.altitude if current else supervisor.settings.vehicle.altitude,
             airspace=supervisor.airspace,
             wind=supervisor.wind,
+            rally_points=supervisor.settings.rally_points,
+            withdrawn=supervisor.withdrawn,
         )

@@ -1,12 +1,19 @@
-"""What RViz draws. Each array is complete, so that one latched message is enough."""
+"""What RViz draws. Each array is complete, so that one latched message is enough.
+
+All is drawn flat. RViz turns its lines and spheres to a camera 500 m up, even in the view from
+above, so away from the middle of a wide field they are seen edge-on.
+"""
 
 import math
+import textwrap
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 from geometry_msgs.msg import Vector3
+from numpy.typing import ArrayLike, NDArray
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -15,19 +22,24 @@ from cedop_planner.geometry.path import Path, Pose
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Sensor
 from cedop_planner.model.wind import Wind
-from cedop_planner.ros.common.conversions import point, quaternion
+from cedop_planner.ros.common.conversions import point
 
-#: A larger field is drawn as lists of points without labels, which RViz can keep up with.
+#: A larger field is drawn as lists of squares without labels, which RViz can keep up with.
 MAX_DISCS = 300
 
 Position = tuple[float, float]
 Colour = tuple[float, float, float]
 
 _WHITE, _GREY, _GROUND = (1.0, 1.0, 1.0), (0.6, 0.6, 0.6), (0.16, 0.17, 0.19)
-_GREEN, _RED, _BLUE, _AMBER = (0.2, 0.9, 0.4), (1.0, 0.25, 0.2), (0.35, 0.7, 1.0), (1.0, 0.7, 0.1)
+_GREEN, _RED, _BLUE, _CYAN = (0.2, 0.9, 0.4), (1.0, 0.35, 0.3), (0.35, 0.7, 1.0), (0.1, 1.0, 1.0)
 # From the lowest reward to the highest. Green and red have other meanings.
-_REWARD_COLOURS = np.array([(0.25, 0.3, 0.9), (0.8, 0.3, 0.7), (1.0, 0.9, 0.2)])
-_HEADING_ARROWS = 40
+_REWARD_COLOURS = np.array([(0.25, 0.3, 0.9), (0.8, 0.3, 0.7), (1.0, 0.8, 0.1)])
+_IN_PLAN, _LEFT_OUT = 0.55, 0.2
+_HEADING_ARROWS = 30
+_MOST_LARGE_LABELS = 60
+_MOST_ROUTE_SAMPLES = 10_000
+# Two triangles that point along x, as complex numbers.
+_DART = np.array([0.6, -0.4 + 0.4j, -0.2, 0.6, -0.2, -0.4 - 0.4j])
 
 
 class MapContents(NamedTuple):
@@ -39,6 +51,8 @@ class MapContents(NamedTuple):
     altitude: float
     airspace: Airspace
     wind: Wind
+    rally_points: Sequence[Position] = ()
+    withdrawn: str | None = None
 
 
 class Drawing:
@@ -50,13 +64,15 @@ class Drawing:
         reach = max((sensor.radius for sensor in scene.sensors), default=0.0)
         self._low, self._high = np.min(corners, axis=0) - reach, np.max(corners, axis=0) + reach
         self._unit = (float(np.max(self._high - self._low)) or 1000.0) / 100
+        # What lies on top is raised by this, which must not take it behind the camera.
+        self._lift = min(self._unit / 4, 10.0)
 
     def field(self) -> MarkerArray:
         """Return all but the aircraft, after an order to delete what was drawn before."""
         markers = [Marker(header=self._header, action=Marker.DELETEALL), self._ground()]
         many = len(self._scene.sensors) > MAX_DISCS
         markers += [*(self._dots() if many else self._discs()), *self._zones(), *self._ends()]
-        markers += [*self._wind(), *self._headings(), self._totals()]
+        markers += [*self._wind(), *self._route(), self._totals()]
         counts: dict[str, int] = defaultdict(int)
         for marker in markers:
             marker.id = counts[marker.ns]
@@ -66,9 +82,10 @@ class Drawing:
     def flight(self, pose: Pose, track: Sequence[Sequence[float]], header: Header) -> MarkerArray:
         """Return the aircraft and its track."""
         z = track[-1][2] if track else self._scene.altitude
-        aircraft = self._arrow("aircraft", _AMBER, pose.x, pose.y, z + self._unit, pose.heading, 4)
-        line = self._line("track", _AMBER, [*track, (pose.x, pose.y, z)], 0.25)
-        if len(line.points) < 2:
+        aircraft = self._darts("aircraft", _CYAN, [pose], z + 3 * self._lift, 4.5)
+        flown = [*(place[:2] for place in track), pose[:2]]
+        line = self._line("track", _CYAN, flown, z + self._lift, 0.4)
+        if not line.points:
             line.action = Marker.DELETE
         aircraft.header = line.header = header
         return MarkerArray(markers=[aircraft, line])
@@ -77,25 +94,30 @@ class Drawing:
         """RViz's Publish Point works only over a surface."""
         x, y = (self._low + self._high) / 2
         side = 300 * self._unit
-        return self._marker("ground", Marker.CUBE, _GROUND, (x, y, -self._unit), (side, side, 0.01))
+        return self._marker("ground", Marker.CUBE, _GROUND, (x, y, -self._lift), (side, side, 0.01))
 
     def _discs(self) -> Iterable[Marker]:
+        size = 1.9 if len(self._scene.sensors) <= _MOST_LARGE_LABELS else 1.3
         for sensor, (ns, colour, alpha) in zip(self._scene.sensors, self._styles(), strict=True):
             width = max(2 * sensor.radius, self._unit)
             at = (sensor.x, sensor.y, 0.0)
             yield self._marker(ns, Marker.CYLINDER, colour, at, (width, width, 0.01), alpha)
             label = f"{sensor.id[:40]}{'!' * sensor.required} ({sensor.reward:g})"
-            yield self._text("labels", label, _WHITE, sensor.x, sensor.y, 1.2)
+            ink = _WHITE if alpha == _IN_PLAN else _GREY
+            # Beside a small disc, so as not to hide it.
+            above = 0.0 if width > 3.5 * self._unit else width / 2 + size * self._unit / 2
+            yield self._text("labels", label, ink, sensor.x, sensor.y + above, size)
 
     def _dots(self) -> Iterable[Marker]:
         lists: dict[tuple[str, float], Marker] = {}
         for sensor, (ns, colour, alpha) in zip(self._scene.sensors, self._styles(), strict=True):
-            width = float(f"{max(2 * sensor.radius, self._unit / 2):.2g}")
+            width = float(f"{max(math.sqrt(2) * sensor.radius, self._unit / 2):.2g}")
             if (ns, width) not in lists:
-                size = (width, width, width)
-                lists[ns, width] = self._marker(ns, Marker.SPHERE_LIST, colour, (0, 0, 0), size)
+                size = (width, width, 0.01)
+                lists[ns, width] = self._marker(ns, Marker.CUBE_LIST, colour, (0, 0, 0), size)
             lists[ns, width].points.append(point(sensor.x, sensor.y))
-            lists[ns, width].colors.append(_rgba(colour, alpha))
+            # RViz shades a list's cubes darker.
+            lists[ns, width].colors.append(_rgba(colour, min(2 * alpha, 1.0)))
         return lists.values()
 
     def _styles(self) -> Iterable[tuple[str, Any, float]]:
@@ -107,9 +129,9 @@ class Drawing:
         planned = set(scene.plan.collected if scene.plan else ())
         for sensor, colour in zip(scene.sensors, colours.tolist(), strict=True):
             if sensor.id in scene.collected:
-                yield "collected", _GREEN, 0.6
+                yield "collected", _GREEN, _IN_PLAN
             else:
-                yield "sensors", colour, 0.6 if sensor.id in planned else 0.2
+                yield "sensors", colour, _IN_PLAN if sensor.id in planned else _LEFT_OUT
 
     def _zones(self) -> Iterable[Marker]:
         for zone, is_fence, _ in self._scene.airspace.limits():
@@ -119,74 +141,100 @@ class Drawing:
             else:
                 rings = [zone.shell, *zone.holes]
             for ring in rings:
-                yield self._line(ns, colour, [(x, y, 0.0) for x, y in (*ring, ring[0])], 0.5)
+                yield self._line(ns, colour, [*ring, ring[0]], self._lift, 0.4)
             if zone.name:
-                x, y = rings[0][0]
-                yield self._text(ns, zone.name[:40], colour, x, y - 2 * self._unit, 1.5)
+                (left, _), (right, top) = np.min(rings[0], axis=0), np.max(rings[0], axis=0)
+                x, y = (left + right) / 2, top + 1.5 * self._unit
+                yield self._text(ns, zone.name[:40], colour, x, y, 2)
 
     def _ends(self) -> Iterable[Marker]:
-        scene, size = self._scene, (2 * self._unit,) * 3
-        ends = (("start", Marker.SPHERE, _GREEN, -3), ("goal", Marker.CUBE, _RED, 3))
-        for (ns, shape, colour, offset), (x, y) in zip(
-            ends, (scene.start, scene.goal), strict=True
-        ):
-            yield self._marker(ns, shape, colour, (x, y, scene.altitude), size, 0.8)
-            yield self._text(ns, ns, colour, x, y + offset * self._unit, 2)
+        scene, unit = self._scene, self._unit
+        together = math.dist(scene.start, scene.goal) < 3 * unit
+        places = [
+            ("goal", "" if together else "goal", Marker.CUBE, _RED, scene.goal, 2.4),
+            (
+                "start",
+                "start, goal" if together else "start",
+                Marker.CYLINDER,
+                _GREEN,
+                scene.start,
+                2,
+            ),
+            *(("rally_points", "rally", Marker.CUBE, _BLUE, xy, 1.6) for xy in scene.rally_points),
+        ]
+        for ns, label, shape, colour, (x, y), width in places:
+            z = scene.altitude + self._lift * (2.0 if ns == "start" else 1.5)
+            yield self._marker(ns, shape, colour, (x, y, z), (width * unit, width * unit, 0.01))
+            if label:
+                yield self._text(ns, label, colour, x, y - 3 * unit, 2.2)
 
     def _wind(self) -> Iterable[Marker]:
         if wind := self._scene.wind:
-            x, y = (self._low[0] + self._high[0]) / 2, self._low[1] - 8 * self._unit
-            yield self._arrow("wind", _BLUE, x, y, 0.0, wind.heading, 6)
+            x, y = (self._low[0] + self._high[0]) / 2, self._low[1] - 4 * self._unit
+            yield self._darts("wind", _BLUE, [(x - 16 * self._unit, y, wind.heading)], 0.0, 4)
             text = f"wind {wind.speed:.1f} m/s from {wind.from_degrees:.0f} deg"
-            yield self._text("wind", text, _BLUE, x, y - 8 * self._unit, 2)
+            yield self._text("wind", text, _BLUE, x, y, 2.2)
 
-    def _headings(self) -> Iterable[Marker]:
-        """Yield chevrons, which show the direction of flight from any distance."""
+    def _route(self) -> Iterable[Marker]:
+        """Yield the path and its direction, wide enough to see from any distance."""
         if not (plan := self._scene.plan) or not plan.length:
             return
-        corners, z = [], self._scene.altitude
+        colour, z = _RED if plan.over_budget else _WHITE, self._scene.altitude
+        corners = plan.path.sample(max(self._unit / 4, plan.length / _MOST_ROUTE_SAMPLES))[:, :2]
+        yield self._line("route", colour, corners, z, 0.25)
         along = (np.arange(_HEADING_ARROWS) + 0.5) / _HEADING_ARROWS * plan.length
-        for x, y, heading in plan.path.poses_at(along).tolist():
-            for back in (heading - 2.6, heading + 2.6):
-                dx, dy = 1.5 * self._unit * math.cos(back), 1.5 * self._unit * math.sin(back)
-                corners += [(x, y, z), (x + dx, y + dy, z)]
-        chevrons = self._line("headings", _RED if plan.over_budget else _WHITE, corners, 0.3)
-        chevrons.type = Marker.LINE_LIST
-        yield chevrons
+        spaced = along[:: math.ceil(6 * self._unit * _HEADING_ARROWS / plan.length)]
+        yield self._darts("headings", colour, plan.path.poses_at(spaced), z, 1.8)
 
     def _totals(self) -> Marker:
         scene, plan = self._scene, self._scene.plan
         done = [sensor.reward for sensor in scene.sensors if sensor.id in scene.collected]
         text = f"collected {len(done)} of {len(scene.sensors)}, reward {sum(done):g} | "
-        if plan is None:
+        if scene.withdrawn:
+            text, colour = (
+                textwrap.fill(f"plan withdrawn: {scene.withdrawn}", 90, max_lines=2),
+                _RED,
+            )
+        elif plan is None:
             text, colour = text + "no plan", _GREY
         else:
             text += f"plan: {len(plan.collected)} sensors, reward {plan.reward:g}, "
             text += f"{plan.air_distance:.0f} of {plan.problem.budget:.0f} m"
             text, colour = (text + " OVER BUDGET", _RED) if plan.over_budget else (text, _WHITE)
         x = (self._low[0] + self._high[0]) / 2
-        return self._text("totals", text, colour, x, self._high[1] + 6 * self._unit, 2.5)
+        return self._text("totals", text, colour, x, self._high[1] + 5 * self._unit, 2.5)
 
     def _text(self, ns: str, text: str, colour: Colour, x: float, y: float, size: float) -> Marker:
-        height, at = size * self._unit, (x, y, self._scene.altitude + self._unit)
+        height, at = size * self._unit, (x, y, self._scene.altitude + 4 * self._lift)
         # For text, RViz takes the scale's x as the width of a space.
         marker = self._marker(ns, Marker.TEXT_VIEW_FACING, colour, at, (height / 2, 0, height))
         marker.text = text
         return marker
 
-    def _arrow(
-        self, ns: str, colour: Colour, x: float, y: float, z: float, heading: float, length: float
-    ) -> Marker:
-        size = (length * self._unit, self._unit, self._unit)
-        marker = self._marker(ns, Marker.ARROW, colour, (x, y, z), size)
-        marker.pose.orientation = quaternion(heading)
-        return marker
+    def _darts(self, ns: str, colour: Colour, poses: ArrayLike, z: float, length: float) -> Marker:
+        x, y, heading = np.transpose(poses)[..., None]
+        corners = x + 1j * y + _DART * np.exp(1j * heading) * length * self._unit
+        return self._triangles(ns, colour, corners, z)
 
-    def _line(
-        self, ns: str, colour: Colour, corners: Iterable[Sequence[float]], width: float
-    ) -> Marker:
-        marker = self._marker(ns, Marker.LINE_STRIP, colour, (0, 0, 0), (width * self._unit, 0, 0))
-        marker.points = [point(*corner) for corner in corners]
+    def _line(self, ns: str, colour: Colour, corners: ArrayLike, z: float, width: float) -> Marker:
+        """Return a ribbon, without the corners that are too slight to see."""
+        given = np.asarray(corners, dtype=float)
+        if len(given) > 2:
+            line = shapely.simplify(
+                shapely.linestrings(given), self._unit / 40, preserve_topology=False
+            )
+            given = shapely.get_coordinates(line)
+        places = given @ (1, 1j)
+        begin, end = places[:-1][np.diff(places) != 0], places[1:][np.diff(places) != 0]
+        ahead = (end - begin) / abs(end - begin) * width * self._unit / 2
+        begin, end, left = begin - ahead / 2, end + ahead / 2, 1j * ahead
+        quads = [begin - left, end - left, end + left, begin - left, end + left, begin + left]
+        return self._triangles(ns, colour, np.transpose(quads), z)
+
+    def _triangles(self, ns: str, colour: Colour, corners: NDArray[Any], z: float) -> Marker:
+        """`corners` are complex, and counter-clockwise, so that their lit side is up."""
+        marker = self._marker(ns, Marker.TRIANGLE_LIST, colour, (0, 0, z), (1, 1, 1))
+        marker.points = [point(corner.real, corner.imag) for corner in corners.ravel().tolist()]
         return marker
 
     def _marker(

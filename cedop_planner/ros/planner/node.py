@@ -18,6 +18,7 @@ from cedop_planner.ros.common.node_settings import IN_DEGREES, PLANNER
 from cedop_planner.ros.common.parameters import Parameters
 from cedop_planner.ros.common.places import in_metres
 from cedop_planner.ros.common.spin import now, spin, steady_timer
+from cedop_planner.ros.common.transform import announce_frame
 from cedop_planner.ros.planner.display import Display
 from cedop_planner.ros.planner.inputs import Inputs
 from cedop_planner.ros.planner.interactive import Interactive
@@ -47,6 +48,8 @@ class PlannerNode(Node):
         self.create_service(Trigger, "reset_collected", self._reset_collected)
         steady_timer(self, _TICK_SECONDS, self._tick)
         self._hint_timer = steady_timer(self, _HINT_SECONDS, self._hint)
+        if self._values["announce_frame"]:
+            announce_frame(self, frames.name)
         if settings.origin:
             self._outputs.publish_origin(settings.origin)
         self._outputs.publish_plan()  # One that was kept in the state file.

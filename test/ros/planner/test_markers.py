@@ -1,6 +1,7 @@
 import math
 
 import pytest
+import shapely
 import yaml
 from rclpy.serialization import serialize_message
 from std_msgs.msg import Header
@@ -27,6 +28,13 @@ def drawn(scene, ns):
     return [marker for marker in Drawing(scene, HEADER).field().markers if marker.ns == ns]
 
 
+def covered(marker):
+    corners = [(corner.x, corner.y) for corner in marker.points]
+    triangles = [shapely.Polygon(corners[n : n + 3]) for n in range(0, len(corners), 3)]
+    assert all(triangle.exterior.is_ccw for triangle in triangles), "it would be lit from below"
+    return shapely.union_all(triangles).buffer(1e-6)
+
+
 def test_discs_have_their_radius_and_a_colour_for_their_reward():
     low, high = drawn(scene(), "sensors")
     (done,) = drawn(scene(), "collected")
@@ -38,17 +46,40 @@ def test_discs_have_their_radius_and_a_colour_for_their_reward():
 def test_zones_and_wind_are_drawn():
     holed = Polygon([(0, 20), (50, 20), (50, 70)], [[(30, 30), (45, 30), (45, 40)]])
     windy = scene(airspace=Airspace([holed], [Circle(0, 0, 500)]), wind=Wind.from_direction(4, 270))
-    assert [len(ring.points) for ring in drawn(windy, "keep_out")] == [4, 4]
+    shell, hole = map(covered, drawn(windy, "keep_out"))
+    assert shell.covers(shapely.LinearRing(holed.shell)) and not shell.intersects(hole)
+    assert hole.covers(shapely.LinearRing(holed.holes[0]))
     (fence,) = drawn(windy, "fences")
-    assert [math.hypot(p.x, p.y) for p in fence.points] == pytest.approx([500] * len(fence.points))
+    assert all(abs(math.hypot(p.x, p.y) - 500) < 1 for p in fence.points)
     arrow, text = drawn(windy, "wind")
-    assert abs(arrow.pose.orientation.w) == pytest.approx(1)
+    assert arrow.points[0].x == max(corner.x for corner in arrow.points)
     assert text.text == "wind 4.0 m/s from 270 deg"
 
 
 def test_the_totals_tell_of_a_plan_that_is_over_budget():
     assert "reward 10, 100 of 150 m" in drawn(scene(), "totals")[0].text
     assert "OVER BUDGET" in drawn(scene(budget=50), "totals")[0].text
+
+
+def test_a_withdrawn_plan_gives_way_to_its_reason():
+    assert covered(drawn(scene(), "route")[0]).covers(shapely.LineString([(0, 0), (100, 0)]))
+    withdrawn = scene(plan=None, withdrawn="a zone covers the goal")
+    assert not drawn(withdrawn, "route")
+    assert "a zone covers the goal" in drawn(withdrawn, "totals")[0].text
+
+
+@pytest.mark.parametrize("count", [3, MAX_DISCS + 1])
+def test_a_wide_field_is_drawn_flat_and_below_the_camera_of_the_view_from_above(count):
+    drawing = Drawing(
+        scene([Sensor(f"s{n}", 9e4 / (n + 1), n, 1, 9) for n in range(count)]), HEADER
+    )
+    flight = drawing.flight(Pose(1, 2, 3), [(0, 0, 50)], HEADER)
+    flat = {Marker.CUBE, Marker.CUBE_LIST, Marker.CYLINDER, Marker.TRIANGLE_LIST}
+    for marker in [*drawing.field().markers[1:], *flight.markers]:
+        assert marker.pose.position.z < 100
+        assert marker.type == Marker.TEXT_VIEW_FACING or (
+            marker.type in flat and marker.scale.z <= 1
+        )
 
 
 @pytest.mark.parametrize("count", [0, 1, 5, MAX_DISCS + 1])
