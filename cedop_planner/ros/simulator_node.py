@@ -118,10 +118,7 @@ class SimulatorNode(Node):
             # A stamp of 0 means none.
             stamped.stamp = Time(nanoseconds=round((1 + model.time) * 1e9)).to_msg()
             self._time.publish(Clock(clock=stamped.stamp))
-        if (
-            hasattr(self._simulator, "phase")
-            and (phase := self._simulator.phase.value) != self._published_phase
-        ):
+        if (phase := self._simulator.phase.value) != self._published_phase:
             self._published_phase = phase
             self._phase.publish(String(data=phase))
         odometry = Odometry(header=stamped, child_frame_id="base_link")

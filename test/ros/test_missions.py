@@ -9,6 +9,7 @@ from cedop_msgs.msg import Airspace, CollectedSensors, Zone
 from geometry_msgs.msg import Point
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import BatteryState
+from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from support.planner_node import Planner, scattered, sensor
 
@@ -38,14 +39,16 @@ FIELD = scattered(30, seed=1, size=700)
 
 
 class Mission:
-    def __init__(self, ros, parameters=()):
+    def __init__(self, ros, parameters=(), on_the_ground=lambda mission: None):
         self.ros, self.planner = ros, Planner(ros, parameters, base=AIRCRAFT)
         ros.start("simulator_node", self.planner.parameters)
         self.odometry = ros.listen(Odometry, "odom", 100)
         self.battery = ros.listen(BatteryState, "battery_state", 100)
         self.collected = ros.listen(CollectedSensors, "collected")
+        self.phases = ros.listen(String, "flight_phase")
         self.planner.publish(FIELD)
-        ros.wait_until(lambda: self.odometry and self.planner.plans)
+        ros.wait_until(lambda: self.odometry and self.planner.plans and self.phases)
+        on_the_ground(self)
         response = self.planner.replan()
         self.first = self.planner.plan_where(lambda plan: plan == response.plan)
         ros.call(Trigger, "start")
@@ -84,6 +87,35 @@ def test_an_undisturbed_flight_in_wind_collects_its_plan(ros):
     assert charge >= RESERVE
     assert (1 - charge) * 2250 == pytest.approx(mission.first.air_distance, rel=0.03)
     ros.wait_until(lambda: mission.collected[-1].reward >= 0.98 * mission.first.reward)
+
+
+def test_a_plan_that_is_withdrawn_on_the_ground_is_not_flown_until_a_new_one_fits(ros):
+    def withdraw(mission):
+        planner, zones = mission.planner, ros.publisher(Airspace, "airspace")
+        zone = Zone(name="airfield", center=Point(x=GOAL[0]), radius=90.0)
+        zones.publish(Airspace(zones=[zone]))
+        reason = planner.plan_where(lambda plan: not plan.segments).reason
+        ros.wait_until(lambda: not planner.paths[-1].poses)
+        ros.wait_for_log(ros.processes[-1], "withdrawn")
+        refusal = ros.call(Trigger, "start")
+        assert "airfield" in reason and not refusal.success and reason in refusal.message
+        zones.publish(Airspace())
+        planner.plan_where(lambda plan: plan.segments)
+
+        ros.set_parameters("cedop_simulator", {"sim.charge": 0.25})
+        planner.plan_where(lambda plan: not plan.segments)
+        ros.wait_until(lambda: ros.processes[-1].output.count("withdrawn") > 1)
+        ros.set_parameters("cedop_simulator", {"sim.auto_start": True})
+        count = len(mission.odometry)
+        ros.wait_until(lambda: len(mission.odometry) > count + 20)
+        assert not any(message.pose.pose.position.z for message in mission.odometry)
+        ros.set_parameters("cedop_simulator", {"sim.auto_start": False, "sim.charge": 0.7})
+        planner.plan_where(lambda plan: plan.segments)
+
+    mission = Mission(ros, on_the_ground=withdraw)
+    assert mission.land() >= RESERVE
+    ros.wait_until(lambda: mission.phases[-1].data == "landed")
+    assert [phase.data for phase in mission.phases] == ["on_ground", "on_path", "landed"]
 
 
 def test_a_multicopter_with_a_new_sensor_and_a_battery_drop_keeps_its_reserve(ros):

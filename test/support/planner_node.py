@@ -58,11 +58,11 @@ class Planner:
         self.paths = ros.listen(Path, "path")
         self.plans = ros.listen(FlightPlan, "flight_plan")
         self.statuses = ros.diagnostics(NODE)
-        self._sensors = None
+        self.sensors = None
 
     def publish(self, sensors, frame="map"):
-        self._sensors = self._sensors or self.ros.publisher(SensorArray, "sensors")
-        self._sensors.publish(field(sensors, frame))
+        self.sensors = self.sensors or self.ros.publisher(SensorArray, "sensors")
+        self.sensors.publish(field(sensors, frame))
 
     def plan_for(self, sensors, frame="map"):
         """Publish sensors, and return the plan that they cause."""

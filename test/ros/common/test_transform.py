@@ -20,3 +20,10 @@ def test_the_simulator_publishes_its_transform_only_when_asked(ros):
 def test_without_tf2_the_transform_is_missed_aloud(ros):
     simulator = ros.start("simulator_node", {"airspeed": 15, "publish_tf": True})
     ros.wait_for_log(simulator, "publish_tf needs tf2_msgs")
+
+
+def test_the_planner_announces_its_frame_for_a_late_rviz(ros):
+    messages = pytest.importorskip("tf2_msgs.msg", reason="tf2 is not installed, and has no wheel")
+    ros.start("planner_node", {"announce_frame": True, "frame_id": "site"})
+    (stamped,) = ros.wait_until(ros.listen(messages.TFMessage, "/tf_static").copy)[0].transforms
+    assert (stamped.header.frame_id, stamped.child_frame_id) == ("site", "site_origin")

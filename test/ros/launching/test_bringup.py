@@ -64,6 +64,10 @@ def test_arguments_override_the_file_which_overrides_the_field(tmp_path):
     assert simulator.parameters[-1] == {"use_sim_time": True}
 
 
+def test_a_goal_that_nobody_gave_stays_unset(site):
+    assert "start" in planner_parameters(**site) and "goal" not in planner_parameters(**site)
+
+
 def test_every_parameter_is_an_argument_that_reaches_the_planner():
     assert all(ARGUMENTS[name][1] for name in PLANNER)
     given = {"time_limit": "3", "solver": "som", "state_file": "~/s.json", "auto_replan": "false"}

@@ -12,10 +12,10 @@ from geometry_msgs.msg import (
     TwistWithCovarianceStamped,
 )
 from nav_msgs.msg import Odometry
-from sensor_msgs.msg import NavSatFix, NavSatStatus
+from sensor_msgs.msg import BatteryState, NavSatFix, NavSatStatus
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
-from support.planner_node import Planner, odometry, scattered, sensor
+from support.planner_node import BATTERY, Planner, battery, odometry, scattered, sensor
 from visualization_msgs.msg import MarkerArray
 
 from cedop_planner.ros.common.conversions import plan_from_message, quaternion
@@ -127,3 +127,19 @@ def test_another_frame_is_transformed_once_tf2_knows_it(ros):
     ros.wait_until(lambda: odom.publish(odometry(-200, 0, frame="site")) or flight)
     first = planner.replan().plan.segments[0]
     assert (first.x, first.heading) == pytest.approx((600, math.pi / 2))
+
+
+def test_the_phase_and_each_batterys_place_reach_the_planner(ros):
+    planner = Planner(ros, BATTERY | {"battery.id": 1})
+    packs = ros.publisher(BatteryState, "battery_state", LOSSLESS, subscribers=1)
+
+    def charge():
+        for location, share in (("id1", 0.75), ("id0", 0.25)):
+            reading = battery(share)
+            reading.location = location
+            packs.publish(reading)
+        return {pair.key: pair.value for status in planner.statuses[-1:] for pair in status.values}
+
+    ros.wait_until(lambda: charge().get("charge") == "0.750")
+    ros.publisher(String, "flight_phase").publish(String(data="cruising"))
+    planner.status_with("on_ground")

@@ -48,6 +48,8 @@ def test_a_misspelt_name_and_a_foreign_frame_are_each_named_once(ros):
     others = {"sim.speed": 1.0, "auto_start": True}
     planner = Planner(ros, {"battery.reserv": 0.4, "zzz": 1, **others})
     assert not ros.call(Trigger, "replan_now").success
+    planner.publish([sensor("unrewarded", 100, 0, 0)])
+    assert planner.status_with("reward").level == b"\x01"
     planner.plan_for(FIELD)
     answer = ros.call(Trigger, "replan_now")
     assert answer.success and answer.message.startswith("1 of 1 sensors, reward 2,")
@@ -59,3 +61,6 @@ def test_a_misspelt_name_and_a_foreign_frame_are_each_named_once(ros):
     ros.node.create_timer(0.02, lambda: odom.publish(odometry(50, 0, frame="odom")))
     planner.status_with("frame_id:=odom")
     assert planner.process.output.count("frame_id:=odom") == 1
+    count = len(planner.plans)
+    planner.publish([*FIELD, sensor("b", 200, 0)])
+    assert not planner.replan().success and not any(p.segments for p in planner.plans[count:])
