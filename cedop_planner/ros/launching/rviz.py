@@ -10,7 +10,7 @@ import yaml
 from cedop_planner.ros.launching.bringup import config_file
 
 # Of the window's width and height, this leaves room for the panels, the totals and the wind.
-_FIELD_PIXELS = (820, 570)
+_FIELD_PIXELS = (790, 550)
 _LEAST_EXTENT = 50.0
 
 

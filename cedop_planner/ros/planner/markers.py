@@ -8,6 +8,7 @@ import math
 import textwrap
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,6 +38,7 @@ _REWARD_COLOURS = np.array([(0.25, 0.3, 0.9), (0.8, 0.3, 0.7), (1.0, 0.8, 0.1)])
 _IN_PLAN, _LEFT_OUT = 0.55, 0.2
 _HEADING_ARROWS = 30
 _MOST_LARGE_LABELS = 60
+_LETTER_WIDTH = 0.42  # Of the height of text.
 _MOST_ROUTE_SAMPLES = 10_000
 # Two triangles that point along x, as complex numbers.
 _DART = np.array([0.6, -0.4 + 0.4j, -0.2, 0.6, -0.2, -0.4 - 0.4j])
@@ -93,20 +95,24 @@ class Drawing:
     def _ground(self) -> Marker:
         """RViz's Publish Point works only over a surface."""
         x, y = (self._low + self._high) / 2
-        side = 300 * self._unit
-        return self._marker("ground", Marker.CUBE, _GROUND, (x, y, -self._lift), (side, side, 0.01))
+        # RViz lights a slab black if it is a million times wider than it is thick.
+        at, side = (x, y, -self._lift - self._unit / 2), 1000 * self._unit
+        return self._marker("ground", Marker.CUBE, _GROUND, at, (side, side, self._unit))
 
     def _discs(self) -> Iterable[Marker]:
-        size = 1.9 if len(self._scene.sensors) <= _MOST_LARGE_LABELS else 1.3
+        size = 1.9 if len(self._scene.sensors) <= _MOST_LARGE_LABELS else 1.5
+        labels = []
         for sensor, (ns, colour, alpha) in zip(self._scene.sensors, self._styles(), strict=True):
             width = max(2 * sensor.radius, self._unit)
             at = (sensor.x, sensor.y, 0.0)
             yield self._marker(ns, Marker.CYLINDER, colour, at, (width, width, 0.01), alpha)
-            label = f"{sensor.id[:40]}{'!' * sensor.required} ({sensor.reward:g})"
+            text = f"{sensor.id[:40]}{'!' * sensor.required} ({sensor.reward:g})"
             ink = _WHITE if alpha == _IN_PLAN else _GREY
             # Beside a small disc, so as not to hide it.
             above = 0.0 if width > 3.5 * self._unit else width / 2 + size * self._unit / 2
-            yield self._text("labels", label, ink, sensor.x, sensor.y + above, size)
+            label = self._text("labels", text, ink, sensor.x, sensor.y + above, size)
+            labels.append(((sensor.required, alpha, sensor.reward), label))
+        yield from _apart([label for _, label in sorted(labels, key=itemgetter(0), reverse=True)])
 
     def _dots(self) -> Iterable[Marker]:
         lists: dict[tuple[str, float], Marker] = {}
@@ -250,6 +256,18 @@ class Drawing:
         marker = Marker(header=self._header, ns=ns, type=shape, color=_rgba(colour, alpha))
         marker.pose.position, marker.scale = point(*at), Vector3(x=x, y=y, z=z)
         return marker
+
+
+def _apart(labels: Sequence[Marker]) -> Iterable[Marker]:
+    """Yield the labels that overlap no earlier one. They grow with the zoom, so none would part."""
+    boxes = np.empty((0, 3))
+    for label in labels:
+        at, height = label.pose.position, label.scale.z
+        half = len(label.text) * _LETTER_WIDTH * height / 2
+        beside = abs(boxes[:, 0] - at.x) > boxes[:, 2] + half
+        if (beside | (abs(boxes[:, 1] - at.y) > 0.8 * height)).all():
+            boxes = np.vstack([boxes, (at.x, at.y, half)])
+            yield label
 
 
 def _rgba(colour: Colour, alpha: float) -> ColorRGBA:

@@ -40,7 +40,12 @@ def test_discs_have_their_radius_and_a_colour_for_their_reward():
     (done,) = drawn(scene(), "collected")
     assert (low.scale.x, high.scale.x, done.pose.position.y) == (20, 30, 90)
     assert len({(m.color.r, m.color.g, m.color.b) for m in (low, high, done)}) == 3
-    assert [label.text for label in drawn(scene(), "labels")] == ["low (1)", "high (9)", "done (4)"]
+    assert [label.text for label in drawn(scene(), "labels")] == ["high (9)", "done (4)", "low (1)"]
+
+
+def test_of_labels_that_overlap_the_one_that_matters_most_is_kept():
+    crowd = [Sensor("poor", 50, 0, 1, 9), Sensor("rich", 51, 0, 8, 9), Sensor("far", 90, 0, 2, 9)]
+    assert [label.text for label in drawn(scene(crowd), "labels")] == ["rich (8)", "far (2)"]
 
 
 def test_zones_and_wind_are_drawn():
@@ -75,7 +80,7 @@ def test_a_wide_field_is_drawn_flat_and_below_the_camera_of_the_view_from_above(
     )
     flight = drawing.flight(Pose(1, 2, 3), [(0, 0, 50)], HEADER)
     flat = {Marker.CUBE, Marker.CUBE_LIST, Marker.CYLINDER, Marker.TRIANGLE_LIST}
-    for marker in [*drawing.field().markers[1:], *flight.markers]:
+    for marker in [*drawing.field().markers[2:], *flight.markers]:
         assert marker.pose.position.z < 100
         assert marker.type == Marker.TEXT_VIEW_FACING or (
             marker.type in flat and marker.scale.z <= 1
