@@ -8,7 +8,7 @@ import numpy as np
 from rich.console import Console
 from rich.progress import track
 
-from cedop_planner.sim.trials import disturbed, undisturbed
+from benchmarks.trials import disturbed, undisturbed
 
 
 def main() -> int:

@@ -5,7 +5,7 @@ import sys
 
 import numpy as np
 
-from cedop_planner.sim.trials import windy
+from benchmarks.trials import windy
 
 CASES = {
     "For the wind, flown as planned": {"knows_wind": True, "replans": False},

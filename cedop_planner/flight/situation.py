@@ -141,7 +141,10 @@ class Situation:
             in_force.account if in_force else None,
             self.arrived,
         )
-        self.phases.update(seen, self.settings)
+        was_down = not self.phase.airborne
+        self.phases.update(seen._replace(at_end=seen.at_end and not was_down), self.settings)
+        if in_force and was_down and seen.at_end and self.phase.airborne:
+            in_force.cursor.along = 0.0  # The same plan is flown again.
 
     @property
     def is_lost(self) -> bool:

@@ -174,3 +174,12 @@ def test_a_word_that_is_no_phase_is_refused_and_the_guess_takes_over():
     assert "on_path" in rig.status.message
     cruise(rig, 1, 50)
     assert rig.planner.phase is Phase.ON_PATH
+
+
+def test_a_plan_that_is_flown_again_is_judged_from_its_start():
+    rig = parked(goal=None, budget=1500)
+    cruise(rig, rig.plan.length / 15, 50)
+    rig.wait(6, lambda: rig.at(0, 0, speed=0.01, z=0))
+    assert rig.planner.phase is Phase.LANDED
+    rig.along = 0
+    assert cruise(rig, 2, 50)[0].reason == triggers.SHORT

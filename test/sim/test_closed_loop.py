@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 from support.supervised import BATTERY, GRID, Rig
 
+from benchmarks.trials import disturbed, undisturbed, windy
 from cedop_planner import Airspace, Circle, Wind
 from cedop_planner.formats.parameters import read_parameters
 from cedop_planner.model.fields import demo_sensors
 from cedop_planner.planning.settings import Settings
 from cedop_planner.sim.closed_loop import ClosedLoop
-from cedop_planner.sim.trials import disturbed, undisturbed, windy
 
 ITERATIONS = 40
 # The last is a multicopter.

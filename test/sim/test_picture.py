@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from PIL import Image, ImageColor
 
+from benchmarks.trials import disturbed
 from cedop_planner import InputError
 from cedop_planner.sim import animation, picture
-from cedop_planner.sim.trials import disturbed
 
 
 @pytest.fixture(scope="module")
