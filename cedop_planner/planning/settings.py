@@ -18,7 +18,9 @@ from cedop_planner.planning import schema
 Position = tuple[float, float]
 
 # Changing one of these does not call for a new plan.
-_NOT_PLANNED_FOR = {"time_limit", "iterations", "seed", "threads", *schema.NODE_ONLY} - {"rally_points"}
+_NOT_PLANNED_FOR = {"time_limit", "iterations", "seed", "threads", *schema.NODE_ONLY} - {
+    "rally_points"
+}
 
 
 @dataclass(frozen=True, kw_only=True)
