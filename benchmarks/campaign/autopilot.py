@@ -76,7 +76,9 @@ class Autopilot:
         elif mission and self.phase is Phase.CLIMBING and model.z < self._height:
             return Demand(up=mission.climb_rate)
         elif mission and self.phase is Phase.LANDING and model.airborne:
-            return Demand(up=-mission.descent_rate)
+            assert self._account
+            x, y = self._account.plan.problem.goal
+            return Demand((x - model.x) / 3, (y - model.y) / 3, -mission.descent_rate)
         self._next_phase()
         return Demand()
 
