@@ -16,5 +16,5 @@
     mission:
       enabled: true
       climb_rate: 1.5       # MPC_TKO_SPEED
-      descent_rate: 0.8     # Between MPC_Z_V_AUTO_DN and MPC_LAND_SPEED.
-      allowance: 0.03
+      descent_rate: 1.0     # Between MPC_Z_V_AUTO_DN and MPC_LAND_SPEED.
+      allowance: 0.02

@@ -18,8 +18,8 @@ from cedop_planner.mission.aircraft import Aircraft
 from cedop_planner.mission.chords import corner_cut
 from cedop_planner.model.errors import NoRouteError
 
-# The aircraft flies straight below this height, in metres.
-_LOWEST_TURN = 25.0
+#: The aircraft flies straight below this height, in metres.
+LOWEST_TURN = 25.0
 # PX4 measures the final on a sphere, which is up to 0.6% out.
 _SLOPE_SHARE = 0.99
 # A lighter wind, in m/s, does not decide the runway.
@@ -85,7 +85,7 @@ def approach(
 
 def _turn_height(aircraft: Aircraft) -> float:
     """From half the altitude, the way back is long enough for the other half."""
-    return min(aircraft.altitude, max(_LOWEST_TURN, aircraft.altitude / 2))
+    return min(aircraft.altitude, max(LOWEST_TURN, aircraft.altitude / 2))
 
 
 def _final_length(aircraft: Aircraft) -> float:
@@ -100,18 +100,19 @@ def _climb(aircraft: Aircraft, start: Pose, runway: float) -> Circuit:
     while True:
         straight = Path([(start.x, start.y, runway, run, 0.0)])
         turn = _turn(aircraft, straight.end, start)
-        circuit = _circuit(aircraft, straight, turn, start)
+        low = math.hypot(float(aircraft.air_distances(straight.array).sum()), height)
+        circuit = _circuit(aircraft, straight, turn, start, low)
         # PX4 circles at a waypoint that it reaches too low, and the way back may be downwind.
         if circuit.air_distance >= aircraft.climb_distance:
-            return circuit
+            return circuit._replace(air_distance=circuit.air_distance + aircraft.takeoff_loss)
         run *= 1.1
 
 
 def _approach(aircraft: Aircraft, goal: Pose, runway: float) -> Circuit:
     length = _final_length(aircraft)
     entry = Pose(goal.x - length * math.cos(runway), goal.y - length * math.sin(runway), runway)
-    turn = _turn(aircraft, goal, entry)
-    return _circuit(aircraft, Path([(*entry, length, 0.0)]), turn, goal)
+    turn, final = _turn(aircraft, goal, entry), Path([(*entry, length, 0.0)])
+    return _circuit(aircraft, final, turn, goal, aircraft.final_distance(runway, length))
 
 
 def _turn(aircraft: Aircraft, start: Pose, end: Pose) -> Path:
@@ -120,10 +121,10 @@ def _turn(aircraft: Aircraft, start: Pose, end: Pose) -> Path:
     return dubins_path(start, end, aircraft.circuit_radius)
 
 
-def _circuit(aircraft: Aircraft, straight: Path, turn: Path, joint: Pose) -> Circuit:
-    height = _turn_height(aircraft)
-    low, high = (float(aircraft.air_distances(part.array).sum()) for part in (straight, turn))
-    cost = math.hypot(low, height) + math.hypot(high, aircraft.altitude - height)
+def _circuit(aircraft: Aircraft, straight: Path, turn: Path, joint: Pose, low: float) -> Circuit:
+    """`low` is the budget that the straight uses."""
+    height, high = _turn_height(aircraft), float(aircraft.air_distances(turn.array).sum())
+    cost = low + math.hypot(high, aircraft.altitude - height)
     return Circuit(straight, turn, height, joint.heading, cost)
 
 

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,15 +16,17 @@ from cedop_planner.model.problem import Problem
 from cedop_planner.model.values import rounded_up
 from cedop_planner.model.vehicle import Vehicle
 
-# Shares of the budget: for a multicopter's corners, and for a plane's waypoints that move out.
-_MOST_SLOWING = 0.4
+# Shares of the budget: for a multicopter's arcs, and for a plane's waypoints that move out.
+_ARCS_SLOWING = 0.25
 _MOST_WIDENING = 0.08
+# The search prices every corner alike. This one is usual, and sharper ones cost little more.
+_USUAL_TURN = math.radians(45)
 
 
 class Charge(NamedTuple):
     """What a mission takes of a budget: a share of it, and then some metres."""
 
-    #: The allowance, and a multicopter's slow corners or a plane's wide ones.
+    #: The allowance, and a multicopter's slow arcs or a plane's wide ones.
     share: float
     #: The landing, and on the ground the climb.
     metres: float
@@ -43,6 +44,13 @@ def mission_charge(
 ) -> Charge:
     """Return what `charge_mission` takes off this problem's budget."""
     return _charge(problem, Aircraft.flying(problem, vehicle, settings), airborne)[1]
+
+
+def corner_price(problem: Problem, vehicle: Vehicle, settings: MissionSettings) -> float:
+    """Return the metres that the search must charge for each corner, besides the Charge."""
+    if vehicle.airframe == "fixed_wing" or problem.turn_radius:
+        return 0.0
+    return Aircraft.flying(problem, vehicle, settings).corner_loss(_USUAL_TURN)
 
 
 def charge_mission(
@@ -90,25 +98,12 @@ def _charge(problem: Problem, aircraft: Aircraft, airborne: bool) -> tuple[Probl
 
 
 def _multicopter_charge(problem: Problem, aircraft: Aircraft, airborne: bool) -> Charge:
-    """It stops once, and is taken to slow for a right angle at each sensor."""
-    stop, corner = aircraft.corner_losses([math.pi, math.pi / 2]).tolist()
-    metres = stop + aircraft.descent_distance + (0.0 if airborne else aircraft.climb_distance)
-    slowing = 0.0
-    if problem.sensors and corner:
-        # A straight leg collects whatever is in range on either side, so ranges make turns rarer.
-        spacing = _spacing(problem.positions.tobytes()) + 4 * float(problem.planned_radii.mean())
-        everywhere = len(problem.sensors) * corner / max(problem.budget, metres)
-        slowing = min(corner / (spacing + corner), everywhere, _MOST_SLOWING)
+    """Sharp corners have a price of their own. Arcs become short legs, which are flown slowly."""
+    climb = 0.0 if airborne else aircraft.takeoff_loss + aircraft.climb_distance
+    # To start from rest and to stop again are the two halves of a U-turn.
+    metres = climb + aircraft.corner_loss(math.pi) + aircraft.descent_distance
+    slowing = _ARCS_SLOWING if problem.turn_radius and problem.sensors else 0.0
     return Charge(aircraft.settings.allowance + slowing, metres)
-
-
-@lru_cache(maxsize=2)
-def _spacing(positions: bytes) -> float:
-    """Return the usual distance from a sensor to the second nearest: a tour uses two of them."""
-    from scipy.spatial import cKDTree
-
-    points = np.frombuffer(positions).reshape(-1, 2)
-    return float(np.median(cKDTree(points).query(points, k=[min(3, len(points))])[0]))
 
 
 def _circuits(

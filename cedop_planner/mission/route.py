@@ -1,13 +1,12 @@
 """The waypoints of a whole flight, in the plan's own metres."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.geometry.path import Path
-from cedop_planner.geometry.segments import HEADING, Floats
+from cedop_planner.geometry.segments import HEADING, LENGTH, Floats
 from cedop_planner.mission import circuits
 from cedop_planner.mission.aircraft import Aircraft
 from cedop_planner.mission.chords import chord_ends, polyline
@@ -15,8 +14,10 @@ from cedop_planner.mission.placement import Faults, faults, place
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Sensor
 
-# A sensor with no range is to be flown over, which for a real aircraft means within these metres.
-_OVERHEAD = {"fixed_wing": 5.0, "multicopter": 1.0}
+#: A sensor with no range is to be flown over, which for a real aircraft means within these metres.
+OVERHEAD = {"fixed_wing": 5.0, "multicopter": 1.0}
+# A leg of fewer metres than this goes straight up or down.
+_STILL = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,17 +38,24 @@ class Route:
 
     def air_distances(self, aircraft: Aircraft) -> Floats:
         """Return the budget that each leg uses."""
-        level = aircraft.air_distances(self.legs.array)
-        rise = np.diff(self.points[:, 2])
+        legs, rise = self.legs.array, np.diff(self.points[:, 2])
         if aircraft.is_fixed_wing:
-            return np.hypot(level, rise)
-        vertical = np.where(rise > 0, aircraft.climb_distance, -aircraft.descent_distance)
-        # A landing brakes to a stop and a take-off starts from one, like half a U-turn each.
-        moving = level > 0
-        turns = np.diff(self.legs.array[moving, HEADING])
-        losses = np.zeros_like(level)
-        losses[moving] = aircraft.corner_losses(np.append(turns, math.pi))[: moving.sum()]
-        return level + losses + vertical * rise / aircraft.altitude
+            used = np.hypot(aircraft.air_distances(legs), rise)
+            used[-1] = aircraft.final_distance(*legs[-1, [HEADING, LENGTH]])
+        else:
+            vertical = np.where(rise > 0, aircraft.climb_distance, -aircraft.descent_distance)
+            used = vertical * rise / aircraft.altitude
+            if (moving := legs[:, LENGTH] > _STILL).any():
+                used[moving] += aircraft.leg_distances(legs[moving])
+        used[0] += aircraft.takeoff_loss if self.start else 0.0
+        return used
+
+    def climbing_from(self, height: float, aircraft: Aircraft) -> "Route":
+        """Lower the first waypoints for a low plane, which would circle to reach them."""
+        slope = aircraft.settings.climb_rate / (aircraft.airspeed + aircraft.wind.speed)
+        points, reach = self.points.copy(), max(height, circuits.LOWEST_TURN / 2)
+        points[:, 2] = np.minimum(points[:, 2], reach + slope * self.legs.offsets)
+        return replace(self, points=points)
 
     def row_beyond(self, along: float) -> int:
         """Return the first row that is farther along the plan's path, or else the goal's."""
@@ -60,7 +68,7 @@ def lay_out(plan: Plan, aircraft: Aircraft, *, airborne: bool) -> Route:
     before = np.empty((0, 3)) if airborne else _climb(plan, aircraft)
     after = _approach(plan, aircraft, airborne)
     collected = set(plan.collected)
-    overhead = _OVERHEAD[aircraft.airframe]
+    overhead = OVERHEAD[aircraft.airframe]
     sensors = [
         replace(s, radius=s.radius or overhead) for s in problem.sensors if s.id in collected
     ]

@@ -38,7 +38,10 @@ class Account:
         if mission is None:
             return cls(plan)
         aircraft = Aircraft.flying(plan.problem, vehicle, mission)
-        route = lay_out(plan, aircraft, airborne=airborne)
+        return cls.of_route(plan, aircraft, lay_out(plan, aircraft, airborne=airborne))
+
+    @classmethod
+    def of_route(cls, plan: Plan, aircraft: Aircraft, route: Route) -> "Account":
         used = np.append(0.0, np.cumsum(route.air_distances(aircraft)))
         climb, on_path = float(used[route.start]), used[route.start : route.goal + 1]
         added = on_path - climb - plan.problem.air_distances_to(plan.path, route.along)

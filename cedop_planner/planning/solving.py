@@ -3,17 +3,20 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import cedop_planner
 from cedop_planner.geometry.path import Path
-from cedop_planner.mission.cost import Charge, charge_mission, mission_charge
+from cedop_planner.mission.cost import Charge, charge_mission, corner_price, mission_charge
 from cedop_planner.model.errors import BudgetTooSmallError, RequiredSensorsError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
 from cedop_planner.model.values import rounded_up
 from cedop_planner.planning.account import Account
 from cedop_planner.planning.settings import Settings
+from cedop_planner.solvers.corners import count_corners
 from cedop_planner.solvers.progress import Progress
+from cedop_planner.solvers.solve import solve_with_corners
 
 # The share of the time limit for each solve after the first: the aircraft flies on meanwhile.
 _RETRY_SHARE = 0.1
@@ -49,9 +52,10 @@ class Search:
             threads=settings.threads,
         )
 
-    def solve(self, problem: Problem, initial: Path | None) -> Plan:
+    def solve(self, problem: Problem, initial: Path | None, price: float = 0.0) -> Plan:
         share, self.solves = _RETRY_SHARE if self.solves else 1.0, self.solves + 1
-        plan = cedop_planner.solve(
+        solve = partial(solve_with_corners, corner_price=price) if price else cedop_planner.solve
+        plan = solve(
             problem,
             solver=self.solver,
             time_limit=self.time_limit and share * self.time_limit,
@@ -93,10 +97,13 @@ def plan_flight(
     # The mission's cost is known only once there is a path, so it is guessed and then corrected.
     guess = mission_charge(problem, vehicle, mission, airborne=airborne)
     charged = charge_mission(problem, vehicle, mission, airborne=airborne)
+    price = corner_price(problem, vehicle, mission)
+    # Corners that cost more than was guessed may take half of the allowance, and no more.
+    least = held_back + mission.allowance * problem.budget / 2
     tried: list[Account] = []
     while len(tried) < _MOST_FITS:
         try:
-            solved = _solve_with_margin(charged, search, held_back, initial)
+            solved = _solve_with_margin(charged, search, held_back, initial, price)
         except _DoesNotFit as error:
             if tried:
                 break
@@ -106,12 +113,13 @@ def plan_flight(
         tried.append(account := _priced(solved, problem, settings, airborne))
         unused = account.spare - held_back - mission.allowance * problem.budget
         has_all = len(account.plan.collected) == len(problem.sensors)
-        if account.spare >= held_back and (has_all or unused < _WORTH_USING * problem.budget):
+        if account.spare >= least and (has_all or unused < _WORTH_USING * problem.budget):
             break
-        path_share = solved.air_distance / max(solved.air_distance + account.corners, 1e-9)
-        budget = solved.air_distance + held_back + path_share * unused - 1.0
+        searched = solved.air_distance + price * count_corners(solved.path)
+        share = min(searched / max(solved.air_distance + account.corners, 1e-9), 1.0)
+        budget = searched + held_back + share * unused - 1.0
         charged, initial = replace(charged, budget=max(budget, 0.0)), solved.path
-    best = max(tried, key=lambda account: _merit(account, held_back))
+    best = max(tried, key=lambda account: _merit(account, held_back, least))
     if best.spare < -problem.tolerance:
         ids = [sensor.id for sensor in problem.sensors if sensor.required]
         needed = best.plan.air_distance
@@ -121,18 +129,21 @@ def plan_flight(
 
 
 def _solve_with_margin(
-    problem: Problem, search: Search, held_back: float, initial: Path | None
+    problem: Problem, search: Search, held_back: float, initial: Path | None, price: float = 0.0
 ) -> Plan:
+    def within(budget: float) -> Plan:
+        return search.solve(replace(problem, budget=budget), initial, price)
+
     try:
-        return search.solve(replace(problem, budget=max(problem.budget - held_back, 0.0)), initial)
+        return within(max(problem.budget - held_back, 0.0))
     except _DoesNotFit as error:
         if not held_back or error.needed > problem.budget:
             raise
         needed = min(error.needed + problem.tolerance, problem.budget)
     try:
-        return search.solve(replace(problem, budget=needed), initial)
+        return within(needed)
     except _DoesNotFit:
-        return search.solve(problem, initial)
+        return within(problem.budget)
 
 
 def _priced(solved: Plan, problem: Problem, settings: Settings, airborne: bool) -> Account:
@@ -145,9 +156,14 @@ def _priced(solved: Plan, problem: Problem, settings: Settings, airborne: bool) 
     return account
 
 
-def _merit(account: Account, held_back: float) -> tuple[float, bool, float]:
+def _merit(account: Account, held_back: float, least: float) -> tuple[float, bool, bool, float]:
     is_sound = not (account.route and any(account.route.faults))
-    return min(account.spare - held_back, 0.0), is_sound, account.plan.reward
+    return (
+        min(account.spare - held_back, 0.0),
+        is_sound,
+        account.spare >= least,
+        account.plan.reward,
+    )
 
 
 def _in_whole_budget(

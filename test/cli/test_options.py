@@ -66,7 +66,7 @@ def test_a_free_goal_ends_where_the_last_sensor_comes_in_range():
 
 @pytest.mark.parametrize(
     "options",
-    ["--budget 100", "--budget 1350 --start -2000,0 --origin 47,8 --airspeed 12 -o m.plan"],
+    ["--budget 100", "--budget 1650 --start -2000,0 --origin 47,8 --airspeed 12 -o m.plan"],
 )
 def test_an_empty_plan_names_a_budget_that_would_do(options):
     result, plan = planned(f"{LOCAL} {options}")

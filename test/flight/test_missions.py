@@ -32,7 +32,7 @@ def test_climb_and_landing_come_off_the_budget_and_then_only_the_landing(rig):
 def test_the_plan_is_left_alone_during_the_climb(rig):
     rig.at(20, 30, z=5)
     rig.planner.set_sensors(GRID[1:])
-    assert not rig.wait(10, lambda: rig.at(-200, 30, z=20))
+    assert not rig.wait(10, lambda: rig.at(-30, 30, z=20))
     assert "once back on the path" in rig.status.message
     rig.planner.set_on_path(True)
     assert rig.fly(0.1)[0].reason == triggers.SENSORS

@@ -145,11 +145,11 @@ def test_a_plan_whose_mission_is_too_long_is_ruled_out_even_if_it_left_budget_un
     settings = MissionSettings(allowance=0)
     needed = build_mission(Plan(roomy, zigzag), COPTER, settings).air_distance
     problem = replace(roomy, budget=needed - 1)
-    assert charge_mission(problem, COPTER, settings).budget > zigzag.length + 50
+    assert charge_mission(problem, COPTER, settings).budget > zigzag.length + 300
 
     class Zigzagging(Search):
-        def solve(self, charged, initial):
-            fits = zigzag.length <= charged.budget
+        def solve(self, charged, initial, price):
+            fits = zigzag.length + 29 * price <= charged.budget
             return Plan(charged, zigzag) if fits else solve(charged, iterations=1)
 
     plan = planned(problem, COPTER, settings, Zigzagging())

@@ -15,7 +15,6 @@ from cedop_planner.autopilot.link.state import GlobalFix, LocalFix, Motion
 from cedop_planner.geometry import frames
 from cedop_planner.geometry.frames import Vector
 from cedop_planner.geometry.segments import CURVATURE, HEADING, end_poses
-from cedop_planner.mission.aircraft import BRAKING
 from cedop_planner.mission.build import Mission
 
 PERIOD = 0.05
@@ -24,6 +23,8 @@ PERIOD = 0.05
 _PLANE_LEAD = 10 / (4 * math.pi * 0.7)
 # About how long a multicopter takes to reach a new velocity, in seconds.
 _MULTICOPTER_LEAD = 0.4
+# How hard a multicopter is asked to brake, in m/s².
+_BRAKING = 2.0
 # The speed in m/s that takes a multicopter through a corner at which it would otherwise stop.
 _CREEP = 0.3
 # Without a position this recent, in seconds, the stream stops and PX4's failsafe takes over.
@@ -54,17 +55,17 @@ def setpoint(mission: Mission, along: float) -> Setpoint:
 def _braking_speed(mission: Mission, along: float) -> float:
     """Return the most speed from which a multicopter can slow for each turn ahead, and the goal."""
     path = mission.plan.path
-    rest = path.slice(along, along + 4 * mission.aircraft.airspeed**2 / BRAKING)
+    rest = path.slice(along, along + 4 * mission.aircraft.airspeed**2 / _BRAKING)
     segments = rest.array
     kinks = segments[1:, HEADING] - end_poses(segments[:-1])[:, HEADING]
     # Only the cruise speed limits a straight, and that is applied elsewhere.
     corners = mission.aircraft.corner_speeds(kinks) ** 2
     corners[corners >= mission.aircraft.airspeed**2] = math.inf
     with np.errstate(divide="ignore"):
-        squares = 2 * BRAKING / np.abs(segments[:, CURVATURE])
+        squares = 2 * _BRAKING / np.abs(segments[:, CURVATURE])
     squares[1:] = np.minimum(squares[1:], corners)
-    least = float((squares + 2 * BRAKING * rest.offsets[:-1]).min())
-    return math.sqrt(min(least, 2 * BRAKING * max(path.length - along, 0.0)))
+    least = float((squares + 2 * _BRAKING * rest.offsets[:-1]).min())
+    return math.sqrt(min(least, 2 * _BRAKING * max(path.length - along, 0.0)))
 
 
 def to_local_ned(target: Setpoint, motion: Motion, fix: GlobalFix, local: LocalFix) -> Setpoint:
