@@ -19,11 +19,14 @@ class Command(IntEnum):
 class MavFrame(IntEnum):
     """Values of MAV_FRAME."""
 
+    GLOBAL = 0
     MISSION = 2
     ABOVE_HOME = 3
 
 
 POSITIONAL = (Command.WAYPOINT, Command.LAND, Command.TAKEOFF)
+#: The commands of a geofence's items: for a fence, and for a keep-out zone.
+CORNERS, CIRCLES = (5001, 5002), (5003, 5004)
 #: MAVLink sends degrees as integers, multiplied by this.
 DEGREES_E7 = 10**7
 
@@ -53,12 +56,15 @@ class Item:
             return False
         if self.command == Command.CHANGE_SPEED:
             return abs(stored.params[1] - self.params[1]) < 0.01
-        return not self.has_position or (
-            stored.frame in (MavFrame.ABOVE_HOME, _ABOVE_HOME_INT)
-            and abs(stored.latitude - self.latitude) < 2.5 / DEGREES_E7
+        in_place = (
+            abs(stored.latitude - self.latitude) < 2.5 / DEGREES_E7
             and abs(stored.longitude - self.longitude) < 2.5 / DEGREES_E7
             and abs(stored.altitude - self.altitude) < 0.01
         )
+        if self.command in (*CORNERS, *CIRCLES):
+            return in_place and abs(stored.params[0] - self.params[0]) < 0.01
+        above_home = stored.frame in (MavFrame.ABOVE_HOME, _ABOVE_HOME_INT)
+        return not self.has_position or (in_place and above_home)
 
 
 _ABOVE_HOME_INT = 6

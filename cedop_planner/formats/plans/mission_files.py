@@ -2,18 +2,14 @@
 
 import json
 import math
-from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
 from cedop_planner.formats.documents import parse_json
-from cedop_planner.geometry.airspace import Airspace, Circle, Ring
 from cedop_planner.geometry.frames import enu_to_geodetic
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.mission.build import Mission
-from cedop_planner.mission.items import Item
+from cedop_planner.mission.geofence import geofence_of
+from cedop_planner.mission.items import CIRCLES, CORNERS, Item
 from cedop_planner.model.errors import InputError
 
 _PX4 = 12  # MAV_AUTOPILOT
@@ -39,7 +35,7 @@ def qgc_plan_text(mission: Mission) -> str:
             "plannedHomePosition": [*_corner(mission.origin, *problem.start), 0],
             "items": [_simple_item(*numbered) for numbered in enumerate(mission.items, start=1)],
         },
-        "geoFence": _geofence(problem.airspace, mission.origin),
+        "geoFence": _geofence(mission),
         "rallyPoints": {"version": 2, "points": []},
     }
     return json.dumps(document, indent=2, allow_nan=False) + "\n"
@@ -56,16 +52,27 @@ def qgc_airframe(text: str) -> str:
 
 
 def waypoints_text(mission: Mission) -> str:
-    """Return the mission as `QGC WPL 110` text, whose row 0 is the home position."""
+    """Return the mission as `QGC WPL 110` text, whose row 0 is the home position.
+
+    Mission Planner cannot read the NaN that leaves a yaw free, and to PX4 a 0 means north. So each
+    yaw is the bearing of the leg, which is where PX4 would point the nose anyway.
+    """
     latitude, longitude = _corner(mission.origin, *mission.plan.problem.start)
     above_sea_level = 0
     home = Item(16, above_sea_level, latitude=latitude, longitude=longitude)
     lines = ["QGC WPL 110"]
+    legs = mission.route.legs.segments
     for index, item in enumerate([home, *mission.items]):
-        numbers = [f"{value:g}" for value in item.params]
+        params = list(item.params)
+        if math.isnan(params[3]):
+            # A vertical leg has no bearing, and takes the nearest leg's.
+            row = mission.row_for(index - 1)
+            onward = (leg for leg in (*legs[row - 1 :], *reversed(legs)) if leg.length > 0.1)
+            params[3] = round(90 - math.degrees(next(onward, legs[0]).heading)) % 360
+        numbers = [f"{value:g}" for value in params]
         numbers += [f"{item.latitude:.7f}", f"{item.longitude:.7f}", f"{item.altitude:.2f}"]
-        row = [index, int(index == 0), int(item.frame), int(item.command), *numbers, 1]
-        lines.append("\t".join(map(str, row)))
+        cells = [index, int(index == 0), int(item.frame), int(item.command), *numbers, 1]
+        lines.append("\t".join(map(str, cells)))
     return "\n".join(lines) + "\n"
 
 
@@ -88,39 +95,18 @@ def _simple_item(number: int, item: Item) -> dict[str, Any]:
     return entry
 
 
-def _geofence(airspace: Airspace, origin: Origin) -> dict[str, Any]:
-    """The zones as drawn. With the clearance added, a flight along its edge would set PX4 off."""
+def _geofence(mission: Mission) -> dict[str, Any]:
     circles, polygons = [], []
-    for zone, is_fence, _ in airspace.limits():
-        if isinstance(zone, Circle):
-            circle = {"center": _corner(origin, zone.x, zone.y), "radius": zone.radius}
-            circles.append({"version": 1, "inclusion": is_fence, "circle": circle})
-            continue
-        # A geofence has no holes. One in a fence is a zone, and a zone with one is cut in pieces.
-        if is_fence:
-            rings = [(zone.shell, True), *((hole, False) for hole in zone.holes)]
+    for shape in geofence_of(mission).shapes:
+        corners = [[item.latitude, item.longitude] for item in shape]
+        entry = {"version": 1, "inclusion": shape[0].command in (CORNERS[0], CIRCLES[0])}
+        if shape[0].command in CIRCLES:
+            circles.append(
+                {**entry, "circle": {"center": corners[0], "radius": shape[0].params[0]}}
+            )
         else:
-            rings = [(piece, False) for piece in _without_holes(zone.shell, list(zone.holes))]
-        for ring, inclusion in rings:
-            corners = [_corner(origin, x, y) for x, y in ring]
-            polygons.append({"version": 1, "inclusion": inclusion, "polygon": corners})
+            polygons.append({**entry, "polygon": corners})
     return {"version": 2, "circles": circles, "polygons": polygons}
-
-
-def _without_holes(shell: Ring, holes: list[Ring]) -> Iterator[Ring]:
-    """Cut a polygon from north to south through each of its holes."""
-    if not holes:
-        yield shell
-        return
-    import shapely
-
-    shape = shapely.Polygon(shell, holes)
-    west, south, east, north = shape.bounds
-    cuts = np.unique([west, east, *(shapely.Polygon(hole).centroid.x for hole in holes)])
-    for left, right in pairwise(cuts):
-        for piece in shapely.get_parts(shape & shapely.box(left, south, right, north)):
-            if piece.area > 0:
-                yield piece.exterior.coords[:-1]
 
 
 def _corner(origin: Origin, x: float, y: float) -> list[float]:
