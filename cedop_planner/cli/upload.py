@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from cedop_planner.autopilot.errors import LinkError, RefusedError
 from cedop_planner.autopilot.link.connection import DEFAULT_ADDRESS, Link
@@ -13,6 +14,7 @@ from cedop_planner.cli.options import values
 from cedop_planner.cli.options.saved_plan import SavedPlanOptions
 from cedop_planner.formats.source import reading
 from cedop_planner.mission.errors import MissionError
+from cedop_planner.mission.geofence import Geofence, geofence_from, geofence_of
 from cedop_planner.mission.items import Item
 from cedop_planner.mission.preflight import check_first_waypoint, check_items
 from cedop_planner.mission.settings import RANGES, MissionSettings
@@ -24,7 +26,8 @@ def add_parser(subparsers: Any) -> None:
         "upload",
         help="upload a plan to PX4 as a mission",
         description="Check a saved plan (.json) or a QGroundControl mission (.plan), upload it to "
-        "PX4, read it back and compare. It never arms or changes mode.",
+        "PX4 with its zones as a geofence, read both back and compare. It keeps a geofence of "
+        "your own, and never arms or changes mode.",
     )
     SavedPlanOptions.add_to(parser)
     parser.add_argument(
@@ -52,24 +55,32 @@ def run(source: SavedPlanOptions, address: str, timeout: float) -> int:
     with Link(address) as link, ThreadPoolExecutor(1) as pool:
         terminal.announce(f"waiting for PX4 on {link.url}")
         link.connect(timeout)
-        items, airframe = read_items(link)
+        items, fence, airframe = read_items(link)
         _check_aircraft(link, items, airframe)
         # MAVSDK's transfers cannot be interrupted on the thread that makes them.
         stopped: list[bool] = []
         job = pool.submit(
-            store_mission, link, items, patience=timeout, give_up=lambda: bool(stopped)
+            store_mission, link, items, fence=fence, patience=timeout, give_up=lambda: bool(stopped)
         )
         try:
-            job.result()
+            warning = job.result()
         except KeyboardInterrupt:
             stopped.append(True)
             link.cancel_transfer()
             raise
+    if warning:
+        terminal.warn(warning)
     terminal.say(f"Uploaded {len(items)} items, and read the same back. PX4 is not armed.")
     return 0
 
 
-_Reader = Callable[[Link], tuple[Sequence[Item], str]]
+class _Upload(NamedTuple):
+    items: Sequence[Item]
+    fence: Callable[[int], Geofence]
+    airframe: str
+
+
+_Reader = Callable[[Link], _Upload]
 
 
 def _saved_mission(source: SavedPlanOptions) -> _Reader:
@@ -78,7 +89,7 @@ def _saved_mission(source: SavedPlanOptions) -> _Reader:
     saved = source.read()
     mission = build_mission(saved.plan, saved.vehicle, saved.settings)
     terminal.say(f"Mission: {mission.summary()}")
-    return lambda _: (mission.items, saved.vehicle.airframe)
+    return lambda _: _Upload(mission.items, partial(geofence_of, mission), saved.vehicle.airframe)
 
 
 def _qgc_mission(source: SavedPlanOptions) -> _Reader:
@@ -96,10 +107,10 @@ def _qgc_mission(source: SavedPlanOptions) -> _Reader:
         text = file.text()
         airframe = qgc_airframe(text)
 
-    def read(link: Link) -> tuple[Sequence[Item], str]:
-        items = link.read_qgc_plan(text)
+    def read(link: Link) -> _Upload:
+        items, fence = link.read_qgc_plan(text)
         check_items(items, airframe, settings)
-        return items, airframe
+        return _Upload(items, partial(geofence_from, fence), airframe)
 
     return read
 
@@ -109,7 +120,7 @@ def _check_aircraft(link: Link, items: Sequence[Item], airframe: str) -> None:
     state = link.telemetry.state
     if not state.connected:
         raise LinkError(link.silence())
-    check_vehicle(state, airframe)
+    check_vehicle(link, airframe)
     if state.armed:
         raise RefusedError("the aircraft is armed, and this mission takes off: disarm it first")
     if state.fix:

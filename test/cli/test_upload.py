@@ -1,7 +1,9 @@
 import pytest
 from support.px4.bench import CONFIG, HOME, Bench
 
+from cedop_planner.autopilot.link.connection import Link
 from cedop_planner.cli.main import main
+from cedop_planner.mission.items import CIRCLES, Item, MavFrame
 
 
 @pytest.fixture(scope="module")
@@ -47,6 +49,24 @@ def test_each_refusal_says_why(bench, folder, capsys):
     refused(3, "item limit rule", "--set", "mission.max_items=5")
     px4 = bench.px4(speed=5)
     px4.parameters["FW_LND_ANG"] = 5.0
-    refused(1, "steeper than the vehicle setting of 5.0")
+    refused(1, "steeper than FW_LND_ANG")
     px4.armed = True
     refused(1, "the aircraft is armed")
+
+
+def test_both_files_set_the_zones_as_a_geofence_beside_the_users_own(bench, tmp_path):
+    (tmp_path / "zones.csv").write_text("x,y,radius\n500,-150,60\n")
+    options = ["--params", str(CONFIG / "gz_x500.yaml"), "--origin", "{},{}".format(*HOME)]
+    options += ["--keep-out", str(tmp_path / "zones.csv"), "--iterations", "5"]
+    files = [tmp_path / "plan.json", tmp_path / "mission.plan"]
+    assert main(["plan", "demo", *options, "-o", str(files[0]), "-o", str(files[1])]) == 0
+    px4 = bench.px4("multicopter")
+    with Link(bench.address) as link:
+        link.connect(30)
+        link.upload_fence([Item(CIRCLES[0], MavFrame.GLOBAL, (5000, 0, 0, 0), *HOME)])
+    for file in files:
+        assert upload(bench, file) == 0
+        assert [(item.command, item.param1) for item in px4.store.fence] == [
+            (5003, 5000),
+            (5004, 60),
+        ]

@@ -17,12 +17,15 @@ from cedop_planner.model.errors import InputError
 DEFAULT_ADDRESS = "127.0.0.1:14540"
 
 _AUTOPILOT = 1  # MAV_COMPONENT
-_SET_MODE, _ARM = 176, 400  # MAV_CMD
+_SET_MODE, _ARM, _RUN_CHECKS, _SET_INTERVAL = 176, 400, 401, 511  # MAV_CMD
+_MISSION, _FENCE = 0, 1  # MAV_MISSION_TYPE
 _CUSTOM_MODE = 1  # MAV_MODE_FLAG
 _ACCEPTED, _IN_PROGRESS = 0, 5  # MAV_RESULT
 _LOCAL_NED = 1  # MAV_FRAME
 # POSITION_TARGET_TYPEMASK: no acceleration, whose sign PX4 has changed for planes, and no yaw rate.
 _POSITION_VELOCITY_YAW = 64 | 128 | 256 | 2048
+# Hertz, by message id. PX4's own differ by link: from 1 to 100 for these, and 0.5 for the battery.
+_RATES = {30: 20, 32: 20, 33: 20, 147: 2, 245: 2}
 _TRIES = 6
 _ANSWER_SECONDS = 0.5
 # PX4 goes straight on past items without a position, and says so only afterwards.
@@ -56,12 +59,12 @@ class Link:
         self.telemetry = Telemetry()
         try:
             import mavsdk
-            from mavsdk.plugins import mavlink_direct, mission_raw
+            from mavsdk.plugins import mavlink_direct, mission_raw, param
         except ImportError:
             raise InputError(
                 "talking to PX4 needs MAVSDK 4: install it with `pip install 'mavsdk>=4,<5'`"
             ) from None
-        self._direct_api, self._mission_api = mavlink_direct, mission_raw
+        self._direct_api, self._mission_api, self._param_api = mavlink_direct, mission_raw, param
         mavsdk.log_subscribe(_log)
         kind = mavsdk.ComponentType.COMPANION_COMPUTER
         self._mavsdk = mavsdk.Mavsdk(mavsdk.Configuration.create_with_component_type(kind))
@@ -70,6 +73,7 @@ class Link:
         self._system: Any = None
         self._direct: Any = None
         self._missions: Any = None
+        self._params: Any = None
 
     def __enter__(self) -> "Link":
         return self
@@ -98,6 +102,11 @@ class Link:
         if not self.telemetry.state.connected:
             raise LinkError(self.silence())
 
+    def ask_for_rates(self) -> None:
+        """Have attitude, positions, battery and landed state sent as often as a flight needs."""
+        for message, hertz in _RATES.items():
+            self._send("COMMAND_LONG", command=_SET_INTERVAL, param1=message, param2=1e6 / hertz)
+
     def silence(self) -> str:
         """Describe a link that is down."""
         state = self.telemetry.state
@@ -108,19 +117,35 @@ class Link:
 
     def upload(self, items: Sequence[Item], current: int) -> None:
         """Send a mission once. PX4 keeps the earlier one until it has every item."""
-        raw = [
-            self._mission_api.MissionItem(
-                *(index, item.frame, item.command, int(index == current), 1, *item.params),
-                *(round(item.latitude * DEGREES_E7), round(item.longitude * DEGREES_E7)),
-                *(item.altitude, 0),
-            )
-            for index, item in enumerate(items)
-        ]
-        self._transfer("upload", lambda: self._missions.upload_mission(raw))
+        raw = self._raw(items, _MISSION, current)
+        self._transfer("mission's upload", lambda: self._missions.upload_mission(raw))
         self.telemetry.forget_mission_index()
 
     def download(self) -> list[Item]:
-        return [_item(raw) for raw in self._transfer("read-back", self._missions.download_mission)]
+        return list(
+            map(_item, self._transfer("mission's read-back", self._missions.download_mission))
+        )
+
+    def clear_mission(self) -> None:
+        self._transfer("mission's removal", self._missions.clear_mission)
+
+    def upload_fence(self, items: Sequence[Item]) -> None:
+        if raw := self._raw(items, _FENCE, 0):
+            self._transfer("geofence's upload", lambda: self._missions.upload_geofence(raw))
+        else:  # MAVSDK will not send an empty one.
+            self._send("MISSION_CLEAR_ALL", mission_type=_FENCE)
+
+    def download_fence(self) -> list[Item]:
+        raw = self._transfer("geofence's read-back", self._missions.download_geofence)
+        return list(map(_item, raw))
+
+    def whole_parameter(self, name: str) -> int:
+        try:
+            return int(self._params.get_param_int(name))
+        except self._param_api.ParamError as error:
+            raise LinkError(
+                f"PX4 did not give its parameter {name} ({error.result.name})"
+            ) from None
 
     def cancel_transfer(self) -> None:
         if self._missions:
@@ -175,9 +200,20 @@ class Link:
 
         self._system = system
         self._missions = self._mission_api.MissionRaw(system)
+        self._params = self._param_api.Param(system)
         self._direct = self._direct_api.MavlinkDirect(system)
         for name in MESSAGES:
             self._direct.subscribe_message(name, receive)
+
+    def _raw(self, items: Sequence[Item], kind: int, current: int) -> list[Any]:
+        return [
+            self._mission_api.MissionItem(
+                *(index, item.frame, item.command, int(index == current), 1, *item.params),
+                *(round(item.latitude * DEGREES_E7), round(item.longitude * DEGREES_E7)),
+                *(item.altitude, kind),
+            )
+            for index, item in enumerate(items)
+        ]
 
     def _send(self, name: str, **fields: float) -> None:
         target = (self._system.get_system_id(), _AUTOPILOT)
@@ -216,7 +252,10 @@ class Link:
             return
         if result is None or not telemetry.state.connected:
             raise LinkError(telemetry.quoting(f"PX4 did not answer the request to {action}", began))
-        telemetry.next_heartbeat()  # Its reasons follow the refusal.
+        # It reports a failing check only when that changes, or when it is asked.
+        self._send("COMMAND_LONG", command=_RUN_CHECKS)
+        telemetry.next_heartbeat()
+        telemetry.next_heartbeat()
         raise RefusedError(telemetry.quoting(f"PX4 refused to {action}", began - 1))
 
     def _transfer(self, name: str, transfer: Callable[[], Any]) -> Any:
@@ -227,18 +266,18 @@ class Link:
             result = error.result.name
         if reason := _REFUSALS.get(result):
             self.telemetry.next_heartbeat()
-            message = f"PX4 refused the mission's {name}: {reason}"
+            message = f"PX4 refused the {name}: {reason}"
             raise RefusedError(self.telemetry.quoting(message, began))
         how = "timed out" if result == "TIMEOUT" else f"was refused or broken off ({result})"
-        raise LinkError(self.telemetry.quoting(f"the mission's {name} {how}", began))
+        raise LinkError(self.telemetry.quoting(f"the {name} {how}", began))
 
-    def read_qgc_plan(self, text: str) -> list[Item]:
-        """Return the mission of a QGroundControl file, as MAVSDK's importer reads it."""
+    def read_qgc_plan(self, text: str) -> tuple[list[Item], list[Item]]:
+        """Return the mission and the geofence of a QGroundControl file, as MAVSDK reads them."""
         try:
             imported = self._missions.import_qgroundcontrol_mission_from_string(text)
         except self._mission_api.MissionRawError:
             raise InputError("it is not a QGroundControl plan: save it again") from None
-        return [_item(raw) for raw in imported.mission_items]
+        return list(map(_item, imported.mission_items)), list(map(_item, imported.geofence_items))
 
 
 def _item(raw: Any) -> Item:

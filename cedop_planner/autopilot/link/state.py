@@ -2,7 +2,8 @@
 
 import math
 import time
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
@@ -61,6 +62,9 @@ class Battery(NamedTuple):
     charge: float
     voltage: float
     current: float
+    id: int = 0
+    #: The number of heartbeats by the time of this reading.
+    heartbeats: int = 0
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,8 @@ class VehicleState:
     local: LocalFix | None = None
     attitude_ned: Attitude | None = None
     rates_frd: Vector = (0.0, 0.0, 0.0)
-    battery: Battery | None = None
+    batteries: Mapping[int, Battery] = field(default_factory=dict)
+    has_rangefinder: bool = False
     wind_ned: Vector | None = None
     mission_index: int | None = None
     #: 0 from a PX4 that does not say.
@@ -92,6 +97,13 @@ class VehicleState:
     def airborne(self) -> bool:
         """An armed aircraft that has not said where it is counts as flying."""
         return self.armed and self.on_ground is not True
+
+    def battery(self, pack: int = -1) -> Battery | None:
+        """Return the pack with this id, or for -1 the lowest whose charge is known."""
+        if pack >= 0:
+            return self.batteries.get(pack)
+        packs = self.batteries.values()
+        return min(packs, key=lambda one: (math.isnan(one.charge), one.charge), default=None)
 
 
 class Motion(NamedTuple):

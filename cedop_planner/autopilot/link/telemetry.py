@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from cedop_planner.autopilot.link.events import MEANINGS
 from cedop_planner.autopilot.link.state import (
     HEARTBEAT_TIMEOUT,
     Battery,
@@ -27,6 +28,8 @@ _WARNING = 4  # MAV_SEVERITY, where less is worse.
 _AIRFRAMES = {1: "fixed_wing", **dict.fromkeys((2, 3, 13, 14, 15, 29, 35, 43), "multicopter")}
 _TEXT_CHUNK = 50
 _UNUSED_CELL = 65535
+_DOWNWARD = 25  # MAV_SENSOR_ORIENTATION
+_PACK_SILENCE = 10  # Heartbeats.
 
 Fields = Mapping[str, Any]
 
@@ -64,16 +67,24 @@ def _attitude(fields: Fields, state: VehicleState) -> VehicleState:
 
 
 def _battery(fields: Fields, state: VehicleState) -> VehicleState:
-    if fields["id"] > 1:  # The first pack is 0 or 1, by version.
-        return state
     millivolts = sum(cell for cell in fields["voltages"] if cell != _UNUSED_CELL)
     percent, centiamperes = fields["battery_remaining"], fields["current_battery"]
     battery = Battery(
         charge=percent / 100 if 0 <= percent <= 100 else math.nan,
         voltage=millivolts / 1000 or math.nan,
         current=math.nan if centiamperes == -1 else centiamperes / 100,
+        id=fields["id"],
+        heartbeats=state.heartbeats,
     )
-    return replace(state, battery=battery)
+    # On the ground a pack that falls silent has been taken out. In flight it still counts.
+    oldest = -math.inf if state.armed else state.heartbeats - _PACK_SILENCE
+    others = {pack.id: pack for pack in state.batteries.values() if pack.heartbeats >= oldest}
+    return replace(state, batteries={**others, battery.id: battery})
+
+
+def _distance(fields: Fields, state: VehicleState) -> VehicleState:
+    is_first = fields["orientation"] == _DOWNWARD and not state.has_rangefinder
+    return replace(state, has_rangefinder=True) if is_first else state
 
 
 def _home(fields: Fields, state: VehicleState) -> VehicleState:
@@ -106,12 +117,13 @@ _DECODERS = {
     "LOCAL_POSITION_NED": _local_position,
     "ATTITUDE": _attitude,
     "BATTERY_STATUS": _battery,
+    "DISTANCE_SENSOR": _distance,
     "HOME_POSITION": _home,
     "WIND_COV": _wind,
     "EXTENDED_SYS_STATE": _landed,
     "MISSION_CURRENT": _mission_current,
 }
-MESSAGES = (*_DECODERS, "STATUSTEXT", "COMMAND_ACK")
+MESSAGES = (*_DECODERS, "STATUSTEXT", "EVENT", "COMMAND_ACK")
 
 
 class Telemetry:
@@ -129,6 +141,9 @@ class Telemetry:
         with self._changed:
             if name == "STATUSTEXT":
                 self._text(fields)
+            elif name == "EVENT":
+                if fields["id"] in MEANINGS and fields["log_levels"] & 0xF <= _WARNING:
+                    self._warnings.append((time.monotonic(), MEANINGS[fields["id"]]))
             elif name == "COMMAND_ACK":
                 self.results[fields["command"]] = fields["result"]
             else:
@@ -159,17 +174,17 @@ class Telemetry:
             return list(dict.fromkeys(text for at, text in self._warnings if at >= moment))
 
     def quoting(self, message: str, since: float) -> str:
-        """Return the message, followed by PX4's own words if it had any."""
+        """Return the message, followed by PX4's reasons if it gave any."""
         texts = self.warnings_since(since)[-4:]
-        return f'{message}. PX4 says: "{"; ".join(texts)}"' if texts else message
+        return f"{message}. PX4 reports: {'; '.join(texts)}" if texts else message
 
     def _text(self, fields: Fields) -> None:
         """A long text comes in chunks that share an id, of which the last is short."""
         if fields["severity"] > _WARNING:
             return
         text = fields["text"]
-        if fields.get("chunk_seq") and self._unfinished:
-            self._warnings.pop()
+        if fields.get("chunk_seq"):
             text = self._unfinished + text
         self._unfinished = text if fields.get("id") and len(fields["text"]) == _TEXT_CHUNK else ""
-        self._warnings.append((time.monotonic(), text.strip()))
+        if not self._unfinished and text.strip():
+            self._warnings.append((time.monotonic(), text.strip()))

@@ -23,12 +23,12 @@ def test_modes_are_decoded(custom, mode):
 
 def test_an_unknown_battery_is_neither_full_nor_empty():
     unknown = {"voltages": [65535] * 10, "battery_remaining": -1, "current_battery": -1}
-    assert all(map(math.isnan, after("BATTERY_STATUS", id=0, **unknown).battery))
+    assert all(map(math.isnan, after("BATTERY_STATUS", id=0, **unknown).battery()[:3]))
 
 
 def test_a_battery_is_read_in_si_units():
     known = {"voltages": [4000] * 4 + [65535] * 6, "battery_remaining": 1, "current_battery": 1250}
-    assert after("BATTERY_STATUS", id=0, **known).battery == (0.01, 16.0, 12.5)
+    assert after("BATTERY_STATUS", id=0, **known).battery()[:3] == (0.01, 16.0, 12.5)
 
 
 def test_values_that_px4_does_not_have_stay_unknown():

@@ -11,7 +11,8 @@ from support.px4.bench import HOME, wait_until
 from cedop_planner.autopilot.errors import LinkError, RefusedError, RejectedError
 from cedop_planner.autopilot.link.connection import Link, connection_url
 from cedop_planner.autopilot.link.transfer import store_mission
-from cedop_planner.mission.items import Command, at_position
+from cedop_planner.mission.geofence import Geofence
+from cedop_planner.mission.items import CIRCLES, CORNERS, Command, Item, MavFrame, at_position
 from cedop_planner.model.errors import InputError
 
 
@@ -63,7 +64,7 @@ def test_an_upload_survives_a_link_cut_halfway_and_the_earlier_mission_stays_mea
 def test_a_refusal_quotes_px4(bench):
     px4, link = bench.px4("multicopter"), bench.link()
     px4.store.capacity = 10
-    with pytest.raises(RefusedError, match=r"too many items.*exceeds list capacity"):
+    with pytest.raises(RefusedError, match="too many items"):
         store_mission(link, mission(11))
     local_frame = [replace(item, frame=1) for item in mission(4)]
     with pytest.raises(RefusedError, match="IGN MISSION_ITEM: Invalid item"):
@@ -72,7 +73,7 @@ def test_a_refusal_quotes_px4(bench):
 
 def test_a_mission_that_is_accepted_and_then_rejected_is_an_error(bench):
     bench.px4("fixed_wing")
-    with pytest.raises(RejectedError, match=r"landing glide slope is steeper than .* of 8.0"):
+    with pytest.raises(RejectedError, match="its final is steeper than FW_LND_ANG"):
         store_mission(bench.link(), mission(5))
 
 
@@ -110,3 +111,40 @@ def test_without_mavsdk_the_error_says_how_to_get_it(bench, monkeypatch):
     monkeypatch.setitem(sys.modules, "mavsdk", None)
     with pytest.raises(InputError, match="pip install"):
         Link(bench.address)
+
+
+def circle(north, radius=20.0):
+    return (Item(CIRCLES[1], MavFrame.GLOBAL, (radius, 0, 0, 0), HOME[0] + north, HOME[1]),)
+
+
+def triangle(north):
+    corners = [(north, 0.001), (north + 0.001, 0.001), (north, 0.002)]
+    places = [(round(HOME[0] + up, 7), round(HOME[1] + right, 7)) for up, right in corners]
+    return tuple(Item(CORNERS[1], MavFrame.GLOBAL, (3, 0, 0, 0), *place) for place in places)
+
+
+def test_our_geofence_is_replaced_and_the_users_is_kept(bench):
+    px4, link = bench.px4("multicopter"), bench.link()
+    link.upload_fence(circle(-0.01, 77.0))
+    rooms = []
+
+    def store(count, *shapes):
+        store_mission(link, mission(count), fence=lambda n: rooms.append(n) or Geofence([*shapes]))
+        return [item.param1 for item in px4.store.fence]
+
+    # PX4 v1.16 needs the polygons first.
+    assert store(5, circle(0.002), triangle(0.01)) == [3, 3, 3, 77, 20]
+    # Each of these missions has a waypoint in the other's zone.
+    assert store(30, circle(0.004, 30.0)) == [77, 30]
+    assert store(5, circle(0.002)) == [77, 20]
+    assert store(5) == [77]
+    assert (rooms, px4.rejections) == ([63] * 4, [])
+
+
+@pytest.mark.parametrize(("name", "value"), [("GF_ACTION", 0), ("GF_ACTION", 4), ("GF_PREDICT", 1)])
+def test_a_geofence_that_px4_would_ignore_or_misuse_is_warned_of(bench, name, value):
+    px4, link = bench.px4("multicopter"), bench.link()
+    px4.parameters[name] = value
+    assert f"set {name} to" in store_mission(
+        link, mission(5), fence=lambda _: Geofence([circle(1)])
+    )

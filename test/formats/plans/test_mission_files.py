@@ -1,4 +1,6 @@
 import json
+import math
+from itertools import pairwise
 
 import pytest
 import shapely
@@ -10,6 +12,7 @@ from cedop_planner.geometry.airspace import Airspace, Circle, Polygon
 from cedop_planner.geometry.dubins import dubins_path
 from cedop_planner.geometry.path import Pose
 from cedop_planner.mission.build import build_mission
+from cedop_planner.mission.geofence import geofence_of
 from cedop_planner.model.vehicle import AIRFRAMES, Vehicle
 
 ORIGIN = Origin(-33.9, 151.2)
@@ -43,10 +46,11 @@ def test_mavsdk_imports_the_same_items(airframe):
     mission = mission_for(airframe)
     with Bench() as bench:
         bench.px4(airframe)
-        imported = bench.link().read_qgc_plan(qgc_plan_text(mission))
+        imported, fence = bench.link().read_qgc_plan(qgc_plan_text(mission))
     for ours, its in zip(mission.items, imported, strict=True):
         assert numbers(its) == pytest.approx(numbers(ours), rel=1e-7, abs=1e-7, nan_ok=True)
         assert ours.matches(its)
+    assert len(fence) == sum(map(len, geofence_of(mission).shapes)) > 0
 
 
 def test_pymavlink_reads_the_plain_text_with_home_first(tmp_path):
@@ -58,7 +62,20 @@ def test_pymavlink_reads_the_plain_text_with_home_first(tmp_path):
     assert (home.x, home.y) == (ORIGIN.latitude, ORIGIN.longitude)
     for item, row in zip(mission.items, rows, strict=True):
         read = [row.command, row.frame, row.param1, row.param2, row.param3, row.param4]
-        assert [*read, row.x, row.y, row.z] == pytest.approx(numbers(item), rel=0, nan_ok=True)
+        wanted = [row.param4 if math.isnan(number) else number for number in numbers(item)]
+        assert [*read, row.x, row.y, row.z] == wanted
+
+
+@pytest.mark.parametrize("airframe", AIRFRAMES)
+def test_the_plain_text_holds_only_numbers_and_points_the_nose_along_each_leg(airframe):
+    """Mission Planner refuses a file with `nan` in it."""
+    mission = mission_for(airframe)
+    rows = [list(map(float, row.split("\t"))) for row in waypoints_text(mission).splitlines()[1:]]
+    assert all(math.isfinite(number) for row in rows for number in row)
+    stops = [row for row in rows[1:] if row[3] == 16]
+    for before, row in pairwise(stops):
+        east, north = Origin(*before[8:10]).to_local(*row[8:10])
+        assert abs(math.remainder(math.degrees(math.atan2(east, north)) - row[7], 360)) < 1
 
 
 def test_the_geofence_forbids_what_the_zones_do(tmp_path):

@@ -9,9 +9,17 @@ from cedop_planner.sim.model import Demand
 
 _PERIOD, _DAMPING, _SWITCH_SHARE = 10.0, 0.7, 0.32  # NPFG's defaults.
 _POSITION_GAIN = 0.95  # MPC_XY_P
-_BRAKING, _CORNERING = 2.5, 1.5
+_ACCELERATION, _JERK, _CORNERING = 3.0, 4.0, 1.5  # MPC_ACC_HOR, MPC_JERK_AUTO
+_SPEEDING_UP = 0.8  # The most m/s by which the wanted speed leads the real one.
+_SLOWEST = 10.0  # FW_AIRSPD_MIN, at which a plane leaves the ground and flies its final.
 _LOITER_RADIUS = 80.0
+_ROLL_HEIGHT = 5.0
 _HEIGHT_TOLERANCE = {True: 10.0, False: 0.8}
+
+
+def _braking_speed(distance, final):
+    delay = 2 * _ACCELERATION**2 / _JERK
+    return max(math.sqrt(delay**2 + 2 * _ACCELERATION * distance + final**2) - delay, final)
 
 
 class Navigator:
@@ -60,9 +68,10 @@ class Navigator:
         return self._circle(centre, height) if self.model.airborne else Demand()
 
     def return_home(self):
-        if abs(self.here) > (1.5 * _LOITER_RADIUS if self.fixed_wing else 1.0):
-            return self._circle(0j, self._anchor[1])
-        return self._circle(0j, 0.0)._replace(up=-1.5)
+        home = self.px4.launch_point
+        if abs(self.here - home) > (1.5 * _LOITER_RADIUS if self.fixed_wing else 1.0):
+            return self._circle(home, self._anchor[1])
+        return self._circle(home, 0.0)._replace(up=-1.5)
 
     def offboard(self, position, height, velocity):
         if self.fixed_wing:
@@ -83,13 +92,15 @@ class Navigator:
         model = self.model
         direction, length, left = self._leg()
         if item.command == rules.TAKEOFF:
-            if not model.airborne:
-                model.heading = cmath.phase(direction)
+            model.airspeed = _SLOWEST + model.wind.speed
+            if model.z < _ROLL_HEIGHT:  # It rolls along its nose, wherever that points.
+                return self._along_line(self.here, cmath.rect(1, model.heading), 3.0), False
             return self._along_line(self._target, direction, 3.0), model.z >= item.z
         switch = self.px4.parameters["NAV_ACC_RAD"]
         if self.px4.switches_early:
             switch = max(switch, model.ground_speed * _PERIOD * _DAMPING * _SWITCH_SHARE)
         if item.command == rules.LAND:
+            model.airspeed = max(_SLOWEST, model.wind.speed + 5)
             slope = self._from[1] / length
             up = min(slope * left, self._from[1]) - model.z - slope * model.ground_speed
             return self._along_line(self._target, direction, up), False
@@ -103,7 +114,7 @@ class Navigator:
     def _copter_leg(self, item):
         model, to_target = self.model, self._target - self.here
         if item.command == rules.TAKEOFF and model.z < item.z - _HEIGHT_TOLERANCE[False]:
-            return self._circle(self._from[0], item.z + 2), False
+            return self._circle(self._from[0], item.z)._replace(up=1.2), False
         if item.command == rules.LAND:
             if abs(to_target) > 2:
                 return self._circle(self._target, model.z), False
@@ -112,7 +123,10 @@ class Navigator:
             ), False
         direction, _, left = self._leg()
         radius = item.param2 or 2.0
-        speed = math.sqrt(self._exit_speed(direction, radius) ** 2 + 2 * _BRAKING * abs(left))
+        # It brakes for where its lag will have taken it.
+        ahead = max(abs(left) - model.ground_speed * model.dynamics.response_time, 0.0)
+        speed = _braking_speed(ahead, self._exit_speed(direction, radius))
+        speed = min(max(speed, 0.5), model.ground_speed + _SPEEDING_UP)
         along = math.copysign(min(self._cruise, speed), left)
         wanted = along * direction + _POSITION_GAIN * (to_target - left * direction)
         return Demand(wanted.real, wanted.imag, item.z - model.z), abs(to_target) < radius
@@ -122,9 +136,8 @@ class Navigator:
         later = (i for i in self.px4.store.items[self.index + 1 :] if i.command in rules.PLACES)
         onward = self._place(following) - self._target if (following := next(later, None)) else 0
         opening = math.pi - abs(cmath.phase(onward / direction))
-        return math.sqrt(
-            min(_CORNERING * radius * math.tan(opening / 2), 2 * _BRAKING * abs(onward))
-        )
+        turning = math.sqrt(_CORNERING * radius * math.tan(opening / 2))
+        return min(turning, _braking_speed(abs(onward), 0.0))
 
     def _along_line(self, point, direction, up):
         """NPFG: turn in towards the line by the track error, and bank by the course error."""

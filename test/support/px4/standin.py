@@ -4,8 +4,10 @@ import math
 import random
 import select
 import socket
+import struct
 import threading
 import time
+from types import SimpleNamespace
 
 from pymavlink.dialects.v20 import common as mav
 from support.px4 import earth, rules
@@ -26,6 +28,17 @@ MODES = {
 _LOCAL_OFFSET = (-31.0, 17.0, 4.0)
 _STEP = 0.1
 _OFFBOARD_LOSS = 1.0  # COM_OF_LOSS_T
+
+
+class _Event(mav.MAVLink_message):
+    """MAVLink's EVENT, which pymavlink's common dialect lacks."""
+
+    def __init__(self, identifier, levels):
+        super().__init__(410, "EVENT")
+        self._fields = struct.pack("<IIHBBB40x", identifier, 0, 0, 0, 0, levels)
+
+    def pack(self, link, force_mavlink1=False):
+        return self._pack(link, 160, self._fields)
 
 
 def free_port():
@@ -52,14 +65,22 @@ class StandIn:
         )
         self.model = FlightModel(dynamics, wind=wind)
         self.home, self.speed = HOME, speed
-        self.parameters = {"FW_LND_ANG": 8.0, "NAV_ACC_RAD": 10.0}
+        #: Where it was last armed, in metres from `home`: PX4's own home.
+        self.launch_point = 0j
+        self.parameters = {"FW_LND_ANG": 8.0, "FW_LND_USETER": 0, "FW_LND_ABORT": 3}
+        self.parameters |= {"NAV_ACC_RAD": 10.0, "GF_ACTION": 2, "GF_PREDICT": 0}
+        self.has_rangefinder = False
+        #: The charge of each further battery, by its id.
+        self.other_packs = {}
         #: False is PX4 v1.17, whose planes switch only within NAV_ACC_RAD.
         self.switches_early = True
         self.mode, self.armed, self.valid = "hold", False, False
-        #: Faults: the share of packets lost each way, a cut link, PX4's reason not to arm.
+        #: Faults: the share of packets lost each way, a cut link, the check that fails on arming.
         self.loss, self.cut, self.arming_fault, self.refused_modes = 0.0, False, None, set()
         #: Records: the arming and mode requests, the track in the air, and the setpoints.
         self.requests, self.track, self.setpoints = [], [], []
+        #: The missions that the navigator refused, and the failsafes that acted.
+        self.rejections, self.failsafes = [], []
         #: Called after each step of the flight model.
         self.on_step = lambda: None
         #: Gives the time of the last position that the other end has dealt with.
@@ -87,10 +108,15 @@ class StandIn:
             self._socket.sendto(packet, self._peer)
 
     def say(self, text):
-        data = (text + "\t").encode()
-        chunks = [data[at : at + 50] for at in range(0, len(data) + 1, 50)]
-        for rank, chunk in enumerate(chunks):
-            self.mav.statustext_send(mav.MAV_SEVERITY_CRITICAL, chunk, len(chunks) > 1, rank)
+        """Only the mission protocol's own texts go down a link that has no ground station."""
+        self.mav.statustext_send(mav.MAV_SEVERITY_CRITICAL, (text + "\t").encode()[:50])
+
+    def report(self, event):
+        digest = 2166136261
+        for letter in event:
+            digest = (digest ^ ord(letter)) * 16777619 % 2**32
+        error = 3
+        self.mav.send(_Event(digest % 2**24 + 2**24, error << 4 | error))
 
     def slow_after(self, seconds, speed):
         """Change speed at this time into the flight, so that a test can act there."""
@@ -107,18 +133,17 @@ class StandIn:
             self.mode = mode
             self.navigator.enter_mode()
 
-    def mission_changed(self, index):
-        self.navigator.go_to(index)
-        reason = rules.infeasible(
-            self.store.items,
-            fixed_wing=self.model.dynamics.fixed_wing,
-            landed=not self.model.airborne,
-            parameters=self.parameters,
+    def check_mission(self):
+        """The navigator judges again whenever the mission or the geofence changes."""
+        store, fixed_wing = self.store, self.model.dynamics.fixed_wing
+        reason = store.items and rules.infeasible(
+            store.items, store.fence, fixed_wing=fixed_wing, parameters=self.parameters
         )
-        self.valid = not reason
+        self.valid = reason is None
         if reason:
+            self.rejections.append(reason)
             self.navigator.enter_mode()
-            self.say(f"Mission rejected: {reason}")
+            self.report(f"navigator_mis_{reason}")
 
     def report_current(self):
         self.mav.mission_current_send(self.navigator.index, len(self.store.items) or 65535)
@@ -167,18 +192,31 @@ class StandIn:
                 elif message.get_type() == "SET_POSITION_TARGET_LOCAL_NED":
                     self._setpoint_at = self.model.time
                     self.setpoints.append((time.monotonic(), message))
+                elif message.get_type() == "PARAM_REQUEST_READ":
+                    self._send_parameter(message.param_id)
                 elif message.get_type().startswith("MISSION_"):
                     self._commanded_at = self.model.time
                     self.store.handle(message)
+
+    def _send_parameter(self, name):
+        """A whole number travels as its bytes."""
+        if name in self.parameters:
+            (value,) = struct.unpack("<f", struct.pack("<i", self.parameters[name]))
+            self.mav.param_value_send(name.encode(), value, mav.MAV_PARAM_TYPE_INT32, 1, 0)
 
     def _command(self, message):
         if message.command == mav.MAV_CMD_COMPONENT_ARM_DISARM:
             self._record("arm" if message.param1 else "disarm", message)
             if message.param1 and self.arming_fault:
-                self.say(f"Preflight Fail: {self.arming_fault}")
-                self.say("Arming denied: Resolve system health failures first")
+                self.report("commander_arm_denied_resolve_failures")
                 return mav.MAV_RESULT_TEMPORARILY_REJECTED
+            if not self.armed:
+                self.launch_point = complex(self.model.x, self.model.y)
             self.armed = bool(message.param1) or self.model.airborne
+            return mav.MAV_RESULT_ACCEPTED
+        if message.command == mav.MAV_CMD_RUN_PREARM_CHECKS:
+            if self.arming_fault:
+                self.report(f"check_{self.arming_fault}")
             return mav.MAV_RESULT_ACCEPTED
         if message.command != mav.MAV_CMD_DO_SET_MODE:
             return mav.MAV_RESULT_UNSUPPORTED
@@ -188,7 +226,7 @@ class StandIn:
         self._record(mode, message)
         unavailable = {"mission": not self.valid, "offboard": self._offboard_is_lost()}
         if unavailable.get(mode) or mode in self.refused_modes:
-            self.say(f"Switching to {mode.capitalize()} is currently not available")
+            self.report("commander_modeswitch_not_avail")
             return mav.MAV_RESULT_TEMPORARILY_REJECTED
         if mode != self.mode:
             self.switch(mode)
@@ -204,13 +242,27 @@ class StandIn:
     def _fly(self):
         model, was_airborne = self.model, self.model.airborne
         if self.mode == "offboard" and self._offboard_is_lost():
-            self.say("Failsafe activated: offboard signal lost")
-            self.switch("hold")
+            self._failsafe("offboard")
+        if was_airborne and self.mode in ("mission", "offboard") and self._breaches_the_fence():
+            self._failsafe("geofence")
         model.step(_STEP, self._demand() if self.armed else Demand())
         if model.airborne:
             self.track.append((model.x, model.y, model.z))
         elif was_airborne:
             self.armed = False
+
+    def _breaches_the_fence(self):
+        if not self.store.fence or self._steps % 5:
+            return False
+        x, y = (
+            1e7 * degrees for degrees in earth.to_degrees(self.home, self.model.x, self.model.y)
+        )
+        return rules.forbids(self.store.fence, SimpleNamespace(x=x, y=y))
+
+    def _failsafe(self, cause):
+        self.failsafes.append(cause)
+        self.report("commander_failsafe_enter")
+        self.switch("hold")
 
     def _demand(self):
         if self.mode == "mission" and self.valid:
@@ -238,10 +290,14 @@ class StandIn:
         if self._steps % 10 != 1:
             return
         link.extended_sys_state_send(0, 2 if model.airborne else 1)
-        home = [round(degrees * 1e7) for degrees in self.home]
+        launch = earth.to_degrees(self.home, self.launch_point.real, self.launch_point.imag)
+        home = [round(degrees * 1e7) for degrees in launch]
         link.home_position_send(*home, 488_000, *_LOCAL_OFFSET, [1, 0, 0, 0], 0, 0, 0)
-        percent = -1 if math.isnan(model.charge) else round(100 * model.charge)
-        link.battery_status_send(0, 0, 0, 32767, [16_200] + [65535] * 9, -1, -1, -1, percent)
+        for pack, charge in {0: model.charge, **self.other_packs}.items():
+            percent = -1 if math.isnan(charge) else round(100 * charge)
+            link.battery_status_send(pack, 0, 0, 32767, [16_200] + [65535] * 9, -1, -1, -1, percent)
+        if self.has_rangefinder:
+            link.distance_sensor_send(now, 0, 5000, 0, 0, 0, mav.MAV_SENSOR_ROTATION_PITCH_270, 0)
         if model.dynamics.fixed_wing:
             link.wind_cov_send(now * 1000, model.wind.north, model.wind.east, 0, 0.1, 0, 0, 0, 0)
         self.report_current()

@@ -6,12 +6,13 @@ from pymavlink.dialects.v20 import common as mav
 from support.px4 import rules
 
 _ASK_AGAIN = 0.25
+_FENCE_POINTS = 64
 
 
 class MissionStore:
     def __init__(self, px4):
         self.px4 = px4
-        self.items = []
+        self.items, self.fence = [], []
         self.capacity = 500
         self.give_up_after = 5.0
         #: Called with the index of each item that arrives.
@@ -20,13 +21,12 @@ class MissionStore:
         self.on_complete = lambda items: None
         self.uploads = []
         self.state = "idle"
-        self._partner = (0, 0)
+        self._partner, self._kind = (0, 0), mav.MAV_MISSION_TYPE_MISSION
         self._incoming, self._expected = [], 0
         self._heard = self._asked = 0.0
 
     def handle(self, message):
-        handler = getattr(self, "_" + message.get_type().lower(), None)
-        if handler and getattr(message, "mission_type", 0) == mav.MAV_MISSION_TYPE_MISSION:
+        if handler := getattr(self, "_" + message.get_type().lower(), None):
             handler(message)
 
     def tick(self):
@@ -40,13 +40,22 @@ class MissionStore:
     def _begin(self, state, message):
         self.state, self._heard = state, time.monotonic()
         self._partner = (message.get_srcSystem(), message.get_srcComponent())
+        self._kind = message.mission_type
+
+    @property
+    def _is_fence(self):
+        return self._kind == mav.MAV_MISSION_TYPE_FENCE
+
+    @property
+    def _held(self):
+        return self.fence if self._is_fence else self.items
 
     def _ack(self, result):
-        self.px4.mav.mission_ack_send(*self._partner, result)
+        self.px4.mav.mission_ack_send(*self._partner, result, self._kind)
 
     def _ask(self):
         self._asked = time.monotonic()
-        self.px4.mav.mission_request_int_send(*self._partner, len(self._incoming))
+        self.px4.mav.mission_request_int_send(*self._partner, len(self._incoming), self._kind)
 
     def _mission_count(self, message):
         if self.state == "sending" or (self.state == "receiving" and self._incoming):
@@ -54,9 +63,8 @@ class MissionStore:
             return self._ack(mav.MAV_MISSION_ERROR)
         self._begin("receiving", message)
         self._incoming, self._expected = [], message.count
-        if message.count > self.capacity:
+        if message.count > (_FENCE_POINTS if self._is_fence else self.capacity):
             self.state = "idle"
-            self.px4.say("ERROR: Waypoint index exceeds list capacity")
             return self._ack(mav.MAV_MISSION_NO_SPACE)
         return self._ask()
 
@@ -69,33 +77,49 @@ class MissionStore:
             self.px4.say("IGN MISSION_ITEM: Invalid item")
             return self._ack(result)
         self._incoming.append(item)
-        self.on_item(item.seq)
+        if not self._is_fence:
+            self.on_item(item.seq)
         if len(self._incoming) < self._expected:
             return self._ask()
         self.state = "idle"
+        if self._is_fence:
+            self.fence = self._incoming
+            self._ack(mav.MAV_MISSION_ACCEPTED)
+            return self.px4.check_mission()
         self.on_complete(self._incoming)
         is_same = list(map(_checksum, self._incoming)) == list(map(_checksum, self.items))
         self.items = self._incoming
         self.uploads.append(self.items)
         self._ack(mav.MAV_MISSION_ACCEPTED)
         if not is_same:
-            self.px4.mission_changed(next((i.seq for i in self.items if i.current), 0))
+            self.px4.navigator.go_to(next((i.seq for i in self.items if i.current), 0))
+            self.px4.check_mission()
         return None
+
+    def _mission_clear_all(self, message):
+        if self.state != "idle":
+            return self.px4.say("WPM: IGN CLEAR CMD: Busy")
+        self._begin("idle", message)
+        setattr(self, "fence" if self._is_fence else "items", [])
+        self._ack(mav.MAV_MISSION_ACCEPTED)
+        return self.px4.check_mission()
 
     def _mission_request_list(self, message):
         if self.state == "receiving":
             return self.px4.say("Mission download request ignored, already active")
-        self._begin("sending" if self.items else "idle", message)
-        return self.px4.mav.mission_count_send(*self._partner, len(self.items))
+        self._begin("sending", message)
+        if not self._held:
+            self.state = "idle"
+        return self.px4.mav.mission_count_send(*self._partner, len(self._held), self._kind)
 
     def _mission_request_int(self, message):
-        if self.state == "sending" and message.seq < len(self.items):
-            self._heard, item = time.monotonic(), self.items[message.seq]
+        if self.state == "sending" and message.seq < len(self._held):
+            self._heard, item = time.monotonic(), self._held[message.seq]
             frame = mav.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT if item.frame == 3 else item.frame
             current = item.seq == self.px4.navigator.index
             params = (item.param1, item.param2, item.param3, item.param4, item.x, item.y, item.z)
             self.px4.mav.mission_item_int_send(
-                *self._partner, item.seq, frame, item.command, current, 1, *params
+                *self._partner, item.seq, frame, item.command, current, 1, *params, self._kind
             )
 
     def _mission_ack(self, message):
