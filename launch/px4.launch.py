@@ -5,8 +5,10 @@ from pathlib import Path
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction, Shutdown
 from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.logging import get_logger
 from launch_ros.actions import Node
 
+from cedop_planner.ros.common.unknown_names import argument_warnings
 from cedop_planner.ros.launching.bridge_bringup import (
     ARGUMENTS,
     bridge_parameters,
@@ -24,6 +26,8 @@ def generate_launch_description():
 
 
 def _nodes(context):
+    for warning in argument_warnings(__file__, context.argv, ARGUMENTS):
+        get_logger("cedop_planner").warning(warning)
     given = context.launch_configurations
     planner = IncludeLaunchDescription(
         PythonLaunchDescriptionSource(str(Path(__file__).with_name("plan.launch.py"))),

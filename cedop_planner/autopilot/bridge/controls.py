@@ -13,6 +13,8 @@ from cedop_planner.autopilot.link.state import HEARTBEAT_TIMEOUT, Mode
 
 # PX4 enters Offboard only when it has had setpoints for a while: these take a second.
 _PRIMING = 20
+_ON_THE_PLAN = (BridgeState.CLIMBING, BridgeState.FOLLOWING, BridgeState.LANDING)
+_ENDINGS = (BridgeState.LANDING, BridgeState.RETURNING)
 
 
 class Controls:
@@ -23,6 +25,10 @@ class Controls:
         #: The mode that was last asked for.
         self.mode = Mode.MISSION
         self.release_note = ""
+        #: Whether it is arming an aircraft, to take off.
+        self.is_arming = False
+        #: How many times the user has asked for a mode.
+        self.requests = 0
         self._link, self._on_landing = link, on_landing
         self._before_start = BridgeState.IDLE
         self._mode_at_start = Mode.OTHER
@@ -30,17 +36,23 @@ class Controls:
         self._lock = threading.RLock()
 
     @property
+    def in_control(self) -> bool:
+        """Whether PX4 is flying a route of ours: the plan, or our way home."""
+        is_homeward = self.phase is BridgeState.RETURNING and self.mode is Mode.MISSION
+        return is_homeward or self.phase in _ON_THE_PLAN
+
+    @property
     def is_streaming(self) -> bool:
         if self._entering_offboard:
             return True
         in_offboard = self._link.telemetry.state.mode is self.mode is Mode.OFFBOARD
-        return in_offboard and self.phase.in_control
+        return in_offboard and self.in_control
 
     def begin_start(self) -> bool:
         """Return whether a start may go ahead. `launch` or `cancel_start` must follow."""
         with self._lock:
             self.watch()
-            if self.phase.in_control or self.phase is BridgeState.STARTING:
+            if self.phase in (*_ON_THE_PLAN, BridgeState.STARTING):
                 return False
             self._before_start, self.phase = self.phase, BridgeState.STARTING
             self._mode_at_start = self._link.telemetry.state.mode
@@ -50,6 +62,7 @@ class Controls:
         with self._lock:
             if self.phase is BridgeState.STARTING:
                 self.phase = self._before_start
+            self.is_arming = False
 
     def launch(self, sortie: Sortie) -> None:
         """Arm if need be, and fly the mission that PX4 holds."""
@@ -61,6 +74,7 @@ class Controls:
                 raise RefusedError(f"the mode was changed to {state.mode} during the start")
             try:
                 if not state.armed:
+                    self.is_arming = True
                     self._link.arm()
                 self._link.set_mode(Mode.MISSION)
             except LinkError:
@@ -80,6 +94,7 @@ class Controls:
         """Enter a mode because the user asks."""
         with self._lock:
             self.cancel_start()
+            self.requests += 1
             telemetry = self._link.telemetry
             if not telemetry.state.connected:
                 raise LinkError(self._link.silence())
@@ -92,7 +107,7 @@ class Controls:
 
     def follow(self, sortie: Sortie) -> None:
         with self._lock:
-            if self.phase.in_control:
+            if self.phase in _ON_THE_PLAN:
                 on_plan = BridgeState.LANDING if sortie.is_landing else BridgeState.FOLLOWING
                 # Offboard ends by `leave_offboard` alone.
                 if self.mode is Mode.MISSION:
@@ -107,7 +122,7 @@ class Controls:
             if not state.armed:
                 self._on_landing()
                 self.phase = BridgeState.LANDED
-            elif phase is BridgeState.LANDING and (state.on_ground or state.mode is Mode.LAND):
+            elif phase in _ENDINGS and (state.on_ground or state.mode is Mode.LAND):
                 return  # PX4 may end a mission in another mode.
             elif state.mode is not self.mode and phase is not BridgeState.RELEASED:
                 self.phase = BridgeState.RELEASED
@@ -129,8 +144,8 @@ class Controls:
         finally:
             self._entering_offboard = False
 
-    def leave_offboard(self, mode: Mode, phase: BridgeState) -> None:
-        self._change_if_still_ours(mode, phase)
+    def leave_offboard(self) -> None:
+        self._change_if_still_ours(Mode.MISSION, BridgeState.LANDING)
 
     def _change_if_still_ours(self, mode: Mode, phase: BridgeState) -> None:
         """The last heartbeat may be a second old, so only the next can say whose it is."""

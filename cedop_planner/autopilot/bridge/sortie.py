@@ -4,7 +4,7 @@ import math
 import threading
 
 from cedop_planner.autopilot.link.state import GlobalFix, Motion, VehicleState
-from cedop_planner.geometry.airspace import Breach
+from cedop_planner.geometry.airspace import Airspace, Breach
 from cedop_planner.mission.build import Mission
 from cedop_planner.mission.chords import polyline
 from cedop_planner.model.problem import Problem
@@ -87,5 +87,7 @@ class Sortie:
         """Return whether the rest of it keeps to this problem's zones and budget."""
         mission = self.mission
         needed = mission.route.air_distances(mission.aircraft)[self.row - 1 :].sum()
-        rest = polyline(mission.route.points[self.row - 1 :])
-        return needed <= problem.budget and not problem.airspace.breach(rest)
+        return needed <= problem.budget and not self.breach_ahead(problem.airspace)
+
+    def breach_ahead(self, airspace: Airspace) -> Breach | None:
+        return airspace.breach(polyline(self.mission.route.points[self.row - 1 :]))

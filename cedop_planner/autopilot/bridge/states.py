@@ -17,10 +17,6 @@ class BridgeState(Enum):
     RELEASED = "left to the pilot"
     LANDED = "landed"
 
-    @property
-    def in_control(self) -> bool:
-        return self in (BridgeState.CLIMBING, BridgeState.FOLLOWING, BridgeState.LANDING)
-
 
 class BridgeStatus(NamedTuple):
     level: Level

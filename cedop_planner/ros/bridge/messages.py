@@ -33,6 +33,7 @@ def battery_message(battery: Battery, header: Header) -> BatteryState:
     return BatteryState(
         header=header,
         present=True,
+        location=f"id{battery.id}",
         percentage=battery.charge,
         voltage=battery.voltage,
         current=-battery.current,

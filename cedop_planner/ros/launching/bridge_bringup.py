@@ -10,8 +10,17 @@ from cedop_planner.ros.launching import bringup
 
 MODELS = ("gz_x500", "gz_rc_cessna")
 
-_NOT_OFFERED = ("params_file", "start", "sim", "sim_speed", "mission")
-_SHARED = ("airframe", "frame_id", "origin", "use_sim_time")
+_NOT_OFFERED = (
+    "params_file",
+    "start",
+    "start_geo",
+    "sim",
+    "sim_speed",
+    "mission",
+    "mission.enabled",
+)
+_SHARED = ("airframe", "airspeed", "clearance", "frame_id", "origin", "use_sim_time")
+_SHARED_GROUPS = ("battery.", "mission.")
 
 #: Each launch argument's default and description.
 ARGUMENTS = {
@@ -20,7 +29,11 @@ ARGUMENTS = {
     "address": ("", f"HOST:PORT to listen on, or a MAVSDK URL. The default is {DEFAULT_ADDRESS}."),
     "mode": ("", "mission, the default, or offboard."),
     "auto_start": ("", "true arms and flies the first plan without a call to start."),
-    **{name: spec for name, spec in bringup.ARGUMENTS.items() if name not in _NOT_OFFERED},
+    **{
+        name: spec
+        for name, spec in bringup.ARGUMENTS.items()
+        if name not in _NOT_OFFERED and not name.startswith("sim.")
+    },
 }
 
 
@@ -38,7 +51,12 @@ def bridge_parameters(given: Mapping[str, str]) -> list[str | dict[str, Any]]:
     planned: dict[str, Any] = {}
     for source in planner.parameters:
         planned |= read_parameters(source) if isinstance(source, str) else source
-    values = {n: v for n, v in planned.items() if v != [] and (n in _SHARED or "mission." in n)}
+    values = {
+        n: v
+        for n, v in planned.items()
+        if v != [] and (n in _SHARED or n.startswith(_SHARED_GROUPS))
+    }
+    values["publish_tf"] = bringup.publishes_tf(given, planned)
     values |= {name: given[name] for name in ("address", "mode") if given.get(name)}
     connection_url(values.get("address", DEFAULT_ADDRESS))
     if auto_start := given.get("auto_start", "").lower():

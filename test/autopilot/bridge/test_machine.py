@@ -8,11 +8,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.px4 import rules
-from support.px4.bench import FAST, HOME, ORIGIN, flown_reward, offer_for, wait_until
+from support.px4.bench import HOME, ORIGIN, flown_reward, offer_for, wait_until
+from support.px4.steps import SQUARE, cruising, land, let_fly, ready, replan, square, status
 
 from cedop_planner import Sensor
 from cedop_planner.autopilot.bridge.clearance import clear_to_replace
-from cedop_planner.autopilot.bridge.machine import BridgeSettings
+from cedop_planner.autopilot.bridge.settings import BridgeSettings
 from cedop_planner.autopilot.bridge.states import BridgeState
 from cedop_planner.autopilot.errors import LinkError, RefusedError
 from cedop_planner.autopilot.link.state import GlobalFix
@@ -21,52 +22,6 @@ from cedop_planner.geometry.airspace import Airspace, Circle
 from cedop_planner.mission.errors import MissionError
 from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model.errors import InputError
-
-SQUARE = [Sensor("a", 400, 0, 1, 40), Sensor("b", 400, 200, 1, 40), Sensor("c", 0, 200, 1, 40)]
-# Seconds into the flight at which each airframe is on the plan's first leg.
-CRUISING = {"fixed_wing": 48, "multicopter": 10}
-
-
-def square(airframe):
-    return offer_for(airframe, sensors=SQUARE, goal=(0, 0))
-
-
-def ready(bench, airframe="multicopter", **settings):
-    px4, bridge = bench.px4(airframe), bench.bridge(airframe, **settings)
-    bridge.offer(square(airframe))
-    wait_until(lambda: bridge.sortie)
-    return px4, bridge
-
-
-def cruising(bench, airframe="multicopter", mode="mission", **settings):
-    px4, bridge = ready(bench, airframe, mode=mode, **settings)
-    px4.slow_after(CRUISING[airframe], 5.0)
-    bridge.start()
-    wait_until(lambda: px4.speed < FAST and bridge.controls.phase is BridgeState.FOLLOWING)
-    wait_until(lambda: bridge.controls.mode.name.lower() == mode)
-    return px4, bridge
-
-
-def replan(px4, airframe, sensors):
-    """Plan from where the aircraft is. It flies on meanwhile, so it passes the plan's start."""
-    model = px4.model
-    here = {"start": (model.x, model.y), "start_heading": model.course, "goal": (0, 0)}
-    return offer_for(airframe, airborne=True, sensors=sensors, **here)
-
-
-def status(bridge, text):
-    wait_until(lambda: text in bridge.status().message)
-    return bridge.status()
-
-
-def let_fly(px4, seconds):
-    until = px4.model.time + seconds
-    wait_until(lambda: px4.model.time > until)
-
-
-def land(px4, bridge):
-    px4.speed = FAST
-    wait_until(lambda: bridge.controls.phase is BridgeState.LANDED)
 
 
 def test_a_plan_is_uploaded_but_nothing_is_armed_until_asked(bench):
@@ -80,11 +35,11 @@ def test_a_plan_is_uploaded_but_nothing_is_armed_until_asked(bench):
 
 def test_auto_start_waits_out_a_refusal_and_flies_only_once(bench):
     px4 = bench.px4("multicopter")
-    px4.arming_fault = "ekf2 missing data"
+    px4.arming_fault = "estimator_missing_data"
     bridge = bench.bridge("multicopter", auto_start=True)
     bridge.offer(square("multicopter"))
     assert status(bridge, "PX4 refused to arm").level == Level.ERROR
-    assert "Preflight Fail: ekf2 missing data" in bridge.status().message
+    assert "the estimator has not settled" in bridge.status().message
     assert "mission" not in px4.requests
     px4.arming_fault = None
     land(px4, bridge)
@@ -101,7 +56,7 @@ def test_auto_start_leaves_an_aircraft_that_is_already_armed_alone(bench):
     px4.armed, px4.mode = True, "position"
     bridge = bench.bridge("multicopter", auto_start=True)
     bridge.offer(square("multicopter"))
-    wait_until(lambda: bridge.origin)
+    wait_until(lambda: bridge.loader.origin)
     let_fly(px4, 3)
     assert (px4.requests, px4.store.items) == ([], [])
 
@@ -109,7 +64,7 @@ def test_auto_start_leaves_an_aircraft_that_is_already_armed_alone(bench):
 def test_a_refused_mode_disarms_again(bench):
     px4, bridge = ready(bench)
     px4.refused_modes = {"mission"}
-    with pytest.raises(RefusedError, match="Switching to Mission is currently not available"):
+    with pytest.raises(RefusedError, match="that mode is not available now"):
         bridge.start()
     assert px4.requests == ["arm", "mission", "disarm"]
 
@@ -162,12 +117,12 @@ def test_a_replan_neither_takes_off_again_nor_turns_back(bench, airframe, mode):
     course = px4.model.course
     ahead = complex(px4.model.x, px4.model.y) + cmath.rect(250, course)
     sensors = [Sensor("ahead", ahead.real, ahead.imag, 1, 30), Sensor("new", -300, -200, 1, 40)]
-    offer, earlier = replan(px4, airframe, sensors), bridge.sortie
+    offer, earlier = replan(px4, airframe, sensors), bridge.loader.sortie
     px4.speed = 10.0
     let_fly(px4, 6)
     px4.speed, seen = 1.0, len(px4.navigator.targets)
     bridge.offer(offer)
-    wait_until(lambda: bridge.sortie is not earlier and px4.store.state == "idle")
+    wait_until(lambda: bridge.loader.sortie is not earlier and px4.store.state == "idle")
     land(px4, bridge)
     assert rules.TAKEOFF not in [item.command for item in px4.store.items]
     assert px4.requests.count("arm") == 1
@@ -183,7 +138,7 @@ def test_a_failed_upload_leaves_the_earlier_mission_flying(bench):
     bridge.offer(replan(px4, "multicopter", [Sensor("new", -300, -200, 1, 40)]))
     level, message = status(bridge, "the earlier mission goes on")
     assert level == Level.ERROR
-    assert "Waypoint index exceeds list capacity" in message
+    assert "too many items" in message
     land(px4, bridge)
     assert px4.store.items is items
     assert flown_reward(px4.track, SQUARE) == 3
@@ -197,7 +152,7 @@ def test_the_earlier_mission_is_put_back_when_px4_will_not_fly_the_new(bench):
 
     uploads, px4.store.on_complete = len(px4.store.uploads), reject_once
     bridge.offer(replan(px4, "fixed_wing", [Sensor("new", -300, -200, 1, 40)]))
-    assert "glide slope is steeper" in status(bridge, "the earlier mission goes on").message
+    assert "final is steeper" in status(bridge, "the earlier mission goes on").message
     land(px4, bridge)
     assert [command for command, *_ in px4.navigator.targets].count(rules.TAKEOFF) == 1
     assert flown_reward(px4.track, SQUARE) == 3
@@ -207,7 +162,7 @@ def test_a_plan_that_cuts_into_a_zone_is_flown_only_if_the_earlier_is_no_better(
     def sortie(offer, *zones):
         problem = replace(offer.plan.problem, airspace=Airspace(zones))
         offer = offer._replace(plan=replace(offer.plan, problem=problem))
-        return offer.sortie("multicopter", MissionSettings(), ORIGIN, airborne=True)
+        return offer.sortie("multicopter", MissionSettings(), ORIGIN, height=20)
 
     east, north = (offer_for("multicopter", sensors=[], goal=to) for to in ((500, 0), (0, 500)))
     here, in_the_north = GlobalFix(0, *HOME, 20, (0, 0, 0)), Circle(0, 500, 20)
@@ -226,8 +181,8 @@ def test_a_lost_link_is_reported_and_the_plan_that_waited_follows_it(bench):
     assert (level, "Mission mode" in message, "Low battery" in message) == (Level.ERROR, True, True)
     sensors = [Sensor("new", 300, -200, 1, 40)]
     bridge.offer(replan(px4, "multicopter", sensors))
-    earlier, px4.cut = bridge.sortie, False
-    wait_until(lambda: bridge.sortie is not earlier)
+    earlier, px4.cut = bridge.loader.sortie, False
+    wait_until(lambda: bridge.loader.sortie is not earlier)
     land(px4, bridge)
     assert flown_reward(px4.track, sensors) == 1
 
@@ -257,7 +212,7 @@ def test_hold_start_and_return(bench):
     assert [command for command, *_ in px4.navigator.targets].count(rules.TAKEOFF) == 1
     bridge.return_home()
     land(px4, bridge)
-    assert px4.requests[-1] == "return"
+    assert px4.requests[-1] == "mission"
     assert math.hypot(px4.model.x, px4.model.y) < 5
 
 
@@ -281,7 +236,7 @@ def test_offboard_can_end_by_returning(bench):
     bridge.offer(offer_for("multicopter", sensors=[], goal=(300, 0)))
     bridge.start()
     land(px4, bridge)
-    assert px4.requests[-2:] == ["offboard", "return"]
+    assert px4.requests[-2:] == ["offboard", "mission"]
     assert max(x for x, _, _ in px4.track) > 295
     assert math.hypot(px4.model.x, px4.model.y) < 5
 
@@ -296,7 +251,7 @@ def test_the_mission_flies_on_when_offboard_is_refused(bench):
     assert flown_reward(px4.track, SQUARE) == 3
 
 
-@pytest.mark.parametrize("name", ["airframe", "mode", "at_end"])
+@pytest.mark.parametrize("name", ["mode", "at_end"])
 def test_a_bad_setting_is_named(name):
     with pytest.raises(InputError, match=f"{name} is 'glide': give"):
         BridgeSettings(**{name: "glide"})

@@ -7,6 +7,7 @@ from cedop_msgs.msg import FlightPlan, SensorArray
 from geometry_msgs.msg import TwistWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import BatteryState, NavSatFix
+from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from support.px4 import earth, rules
 from support.px4.bench import CONFIG, HOME, Bench, flown_reward
@@ -86,12 +87,49 @@ def test_the_planner_and_the_bridge_bring_a_plane_home_after_a_battery_drop(ros,
     assert math.hypot(px4.model.x, px4.model.y) < 50
 
 
+def test_the_bridge_follows_the_planner_on_the_ground(ros, bench):
+    phases = ros.listen(String, "flight_phase")
+    batteries = ros.listen(BatteryState, "battery_state", TELEMETRY)
+    px4, config = bench.px4(speed=5), CONFIG / "gz_rc_cessna.yaml"
+    px4.other_packs = {2: 0.95}
+    sensors = sensor_messages(fields.demo_sensors())
+    ros.publisher(SensorArray, "sensors").publish(SensorArray(sensors=sensors))
+    ros.start("planner_node", config, {"iterations": 30, "mission.runway_heading_deg": 90})
+    ros.start("px4_bridge", config, {"address": bench.address})
+
+    def takes_off_towards(bearing):
+        first = next(iter(px4.store.items), None)
+        east, north = earth.to_metres(HOME, first.x / 1e7, first.y / 1e7) if first else (0, 1)
+        return abs(math.degrees(math.atan2(east, north)) % 360 - bearing) < 1
+
+    ros.wait_until(lambda: takes_off_towards(90), "the heading that was set before it ran")
+    assert ros.set_parameters("cedop_planner", {"mission.runway_heading_deg": 250}).successful
+    ros.wait_until(lambda: takes_off_towards(250), "the heading that was set while it ran")
+    refusal = ros.set_parameters("px4_bridge", {"mission.runway_heading_deg": 10})
+    assert "set it on the planner" in refusal.reason
+    assert {battery.location: battery.percentage > 0.97 for battery in batteries} == {
+        "id0": True,
+        "id2": False,
+    }
+    assert [phase.data for phase in phases] == ["on_ground"]
+
+    px4.other_packs = {2: 0.25}
+    ros.wait_until(lambda: not px4.store.items, "the mission's removal")
+    answer = ros.call(Trigger, "start")
+    assert (answer.success, answer.message.startswith("the plan is withdrawn: ")) == (False, True)
+    assert not px4.requests
+
+
 @pytest.mark.needs_launch
 def test_one_launch_command_flies_a_field(ros, bench):
     px4 = bench.px4("multicopter", speed=5)
+    transforms = ros.listen(pytest.importorskip("tf2_msgs.msg").TFMessage, "/tf", TELEMETRY)
     launch = ros.launch("px4.launch.py", field="demo", address=bench.address, auto_start="true")
     ros.wait_for_log(launch, "flying the plan")
     assert px4.model.airborne
+    (last,) = transforms[-1].transforms
+    assert (last.header.frame_id, last.child_frame_id) == ("map", "base_link")
+    assert last.transform.translation.z > 10
 
 
 def test_the_bridge_gets_the_settings_that_the_planner_charges_for(tmp_path):

@@ -3,22 +3,25 @@
 import math
 import time
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from cedop_planner import Origin, Problem, solve
+from cedop_planner import Origin, Problem
 from cedop_planner.autopilot.bridge.clearance import Offer
-from cedop_planner.autopilot.bridge.machine import Bridge, BridgeSettings
+from cedop_planner.autopilot.bridge.machine import Bridge
+from cedop_planner.autopilot.bridge.settings import BridgeSettings
 from cedop_planner.autopilot.link.connection import Link
 from cedop_planner.formats.parameters import read_parameters
 from cedop_planner.mission.chords import polyline
-from cedop_planner.mission.cost import charge_mission
 from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model import fields
 from cedop_planner.model.vehicle import Vehicle
+from cedop_planner.planning.settings import Settings
+from cedop_planner.planning.solving import Search, plan_flight
 
 pytest.importorskip("mavsdk")
 pytest.importorskip("pymavlink")
@@ -64,10 +67,11 @@ def problem_for(airframe, **changes):
 
 def offer_for(airframe, *, airborne=False, **changes):
     """Plan as the planner node does."""
-    vehicle, settings = shipped(airframe)
+    settings = Settings.from_parameters(read_parameters(CONFIG / f"{MODELS[airframe]}.yaml"))
     problem = problem_for(airframe, **changes)
-    charged = charge_mission(problem, vehicle, settings, airborne=airborne)
-    return Offer(solve(charged, iterations=100), vehicle.altitude, problem.budget - charged.budget)
+    account = plan_flight(problem, settings, Search(iterations=100), airborne=airborne)
+    path_only = replace(account.plan.problem, budget=problem.budget - account.extra)
+    return Offer(replace(account.plan, problem=path_only), settings.vehicle.altitude, account.extra)
 
 
 def flown_reward(track, sensors):
@@ -99,7 +103,8 @@ class Bench(ExitStack):
         return link
 
     def bridge(self, airframe="fixed_wing", **settings):
-        settings = BridgeSettings(airframe=airframe, mission=shipped(airframe)[1], **settings)
+        vehicle, mission = shipped(airframe)
+        settings = BridgeSettings(vehicle=vehicle, mission=mission, **settings)
         self._link = self.enter_context(Link(self.address))
         bridge = Bridge(self._link, settings)
         self.callback(bridge.close)
