@@ -10,12 +10,12 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from cedop_planner import __version__
-from cedop_planner.cli import bench, check, example, export, plan, sweep, terminal, upload
+from cedop_planner.cli import bench, check, example, export, plan, review, sweep, terminal, upload
 from cedop_planner.model.errors import CedopError, InfeasibleError, InputError
 
 FAILED, BAD_INPUT, INFEASIBLE, INTERRUPTED = 1, 2, 3, 130
 
-_COMMANDS = (plan, check, export, sweep, bench, upload, example)
+_COMMANDS = (plan, check, export, sweep, bench, upload, review, example)
 _NEGATIVE = re.compile(r"-(?:[\d.]|inf|nan)", re.IGNORECASE)
 
 

@@ -1,0 +1,153 @@
+"""A flight as the autopilot logged it, judged against its plan."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cedop_planner.geometry.airspace import Breach
+from cedop_planner.geometry.path import Path
+from cedop_planner.geometry.projection import Origin
+from cedop_planner.geometry.segments import CURVATURE, LENGTH, Floats
+from cedop_planner.mission.chords import polyline
+from cedop_planner.mission.route import OVERHEAD
+from cedop_planner.model.errors import InputError
+from cedop_planner.model.plan import Plan
+from cedop_planner.model.problem import Sensor
+
+# Farther from the plan than this, in seconds of flight, is another route and not an error on this.
+_LEFT_THE_PLAN = 4.0
+_ANOTHER_PLACE = 10_000.0  # Metres.
+# A turn counts once it has been held for this many seconds.
+_HELD = 2.0
+# A radius to plan with leaves this much more than the tightest turn, to correct errors with.
+_TURN_ROOM = 1.2
+
+
+@dataclass(frozen=True, eq=False)
+class LoggedFlight:
+    """One flight, from take-off to touchdown or to the end of the log."""
+
+    #: Rows of seconds, latitude, longitude, and metres above the take-off.
+    fixes: Floats
+    #: The lowest battery at the end, from 0 to 1, or NaN.
+    charge: float
+    landed: bool
+    disarmed: bool
+    failsafe: bool
+
+    @property
+    def seconds(self) -> float:
+        return float(self.fixes[-1, 0] - self.fixes[0, 0])
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    """A plan with no origin is taken to start where the flight did."""
+
+    plan: Plan
+    airframe: str
+    flight: LoggedFlight
+
+    def __post_init__(self) -> None:
+        distance = float(self.track.closest(self.plan.problem.start)[0][0])
+        if distance > _ANOTHER_PLACE:
+            raise InputError(
+                f"the flight was {distance / 1000:,.0f} km from the plan's start: give this "
+                "plan's own log, or the origin that it was flown about"
+            )
+
+    @cached_property
+    def points(self) -> Floats:
+        """The track, as rows of x and y in the plan's frame."""
+        problem, (_, latitudes, longitudes, _) = self.plan.problem, self.flight.fixes.T
+        origin = problem.origin or Origin(latitudes[0], longitudes[0])
+        points = np.column_stack(origin.to_local(latitudes, longitudes))
+        return points if problem.origin else points + problem.start
+
+    @cached_property
+    def track(self) -> Path:
+        return polyline(self.points)
+
+    @cached_property
+    def shortfalls(self) -> Floats:
+        """For each sensor, the metres by which the track stayed out of its range."""
+        problem = self.plan.problem
+        radii = [sensor.radius or OVERHEAD[self.airframe] for sensor in problem.sensors]
+        return np.maximum(self.track.closest(problem.positions)[0] - radii, 0.0)
+
+    @property
+    def collected(self) -> list[Sensor]:
+        pairs = zip(self.plan.problem.sensors, self.shortfalls, strict=True)
+        return [sensor for sensor, short in pairs if not short]
+
+    @property
+    def missed(self) -> list[tuple[Sensor, float]]:
+        """The planned sensors that were not collected, each with its shortfall."""
+        planned = set(self.plan.collected)
+        pairs = zip(self.plan.problem.sensors, self.shortfalls.tolist(), strict=True)
+        return [(sensor, short) for sensor, short in pairs if short and sensor.id in planned]
+
+    @property
+    def reward(self) -> float:
+        return math.fsum(sensor.reward for sensor in self.collected)
+
+    @property
+    def breach(self) -> Breach | None:
+        """A zone that was entered. The clearance is there to be used up, so it does not count."""
+        return replace(self.plan.problem.airspace, clearance=0.0).breach(self.track)
+
+    @property
+    def distance_from_goal(self) -> float:
+        return math.dist(self.points[-1], self.plan.problem.goal)
+
+    @property
+    def followed(self) -> float:
+        """The share of the path that was flown, rather than left for another."""
+        return len(self.errors) / len(self._distances)
+
+    @cached_property
+    def errors(self) -> Floats:
+        """The metres from the track to each point of the path that was followed."""
+        far = self._distances > _LEFT_THE_PLAN * self._speed
+        if not far.any():
+            return self._distances
+        # The way off the path and the way back are no errors either.
+        near = self._distances <= np.median(self._distances[~far]) if not far.all() else ~far
+        stretches = np.cumsum(near)
+        return self._distances[near | ~np.isin(stretches, stretches[far])]
+
+    @property
+    def margin(self) -> float:
+        """The tracking margin that would have covered every error."""
+        return float(math.ceil(self.errors.max(initial=0.0)))
+
+    @cached_property
+    def tightest_turn(self) -> float:
+        """The radius of the hardest turn that was held, as it would be in still air."""
+        times = np.arange(self.flight.fixes[0, 0], self.flight.fixes[-1, 0], _HELD / 4)
+        east, north = (np.interp(times, self.flight.fixes[:, 0], axis) for axis in self.points.T)
+        wind = self.plan.problem.wind
+        air = np.diff(east + 1j * north) / (_HELD / 4) - complex(wind.east, wind.north)
+        cruising = np.minimum(np.abs(air[4:]), np.abs(air[:-4])) > 0.7 * self._speed
+        turns = np.abs(np.angle(air[4:] * air[:-4].conj()))[cruising]
+        return self._speed * _HELD / float(turns.max()) if turns.any() else math.inf
+
+    @property
+    def turn_radius(self) -> float:
+        """The radius to plan with: the plan's own, unless the aircraft never turned so tightly."""
+        planned, segments = self.plan.problem.turn_radius, self.plan.path.array
+        asked = (np.abs(segments[:, CURVATURE]) * segments[:, LENGTH]).max() >= math.pi / 2
+        if asked and self.followed > 0.5 and planned < self.tightest_turn < math.inf:
+            return float(math.ceil(_TURN_ROOM * self.tightest_turn))
+        return planned
+
+    @cached_property
+    def _speed(self) -> float:
+        return self.plan.problem.airspeed or self.track.length / self.flight.seconds
+
+    @cached_property
+    def _distances(self) -> Floats:
+        samples = self.plan.path.sample(max(self.plan.length / 5000, 1.0))
+        return self.track.closest(samples[:, :2])[0]
