@@ -15,12 +15,22 @@ def check_plan(plan: Plan) -> None:
     """Raise InvalidPlanError unless the plan is flyable, within budget and has all it must."""
     problem = plan.problem
     check_flyable(problem, plan.path)
+    _check_holds(plan)
     if plan.over_budget:
         raise InvalidPlanError(
             f"the path needs {plan.air_distance:.8g} m, over the budget of {problem.budget:.8g} m"
         )
     if missed := missed_required(plan):
         raise InvalidPlanError(f"the path misses required sensors: {', '.join(missed)}")
+
+
+def _check_holds(plan: Plan) -> None:
+    problem = plan.problem
+    if plan.holds and (problem.hover_cost is None or not problem.airspeed):
+        raise InvalidPlanError("it has holds, which need an airspeed and an aircraft that hovers")
+    for index, (along, seconds) in enumerate(plan.holds):
+        if not (0 <= along <= plan.length and 0 <= seconds < math.inf):
+            raise InvalidPlanError(f"hold {index} is off the path, or lasts no finite time")
 
 
 def missed_required(plan: Plan) -> list[str]:

@@ -1,6 +1,7 @@
 """A path, and everything that follows from flying it over a problem."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from cedop_planner.geometry.segments import Floats
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.problem import Problem
+from cedop_planner.model.stays import Hold, Stays, Timetable, measure_stays
 
 MAX_SAMPLES = 1_000_000
 
@@ -22,10 +24,15 @@ class Plan:
     problem: Problem = field(repr=False)
     path: Path
     _: KW_ONLY
+    #: Where a multicopter waits, in the order of flight.
+    holds: Sequence[Hold] = ()
     solver: str = ""
     seed: int = 0
     iterations: int = 0
     solve_seconds: float = field(default=0.0, compare=False)
+
+    def __post_init__(self) -> None:
+        vars(self)["holds"] = tuple(sorted(Hold(float(at), float(s)) for at, s in self.holds))
 
     @property
     def segments(self) -> tuple[Segment, ...]:
@@ -38,13 +45,29 @@ class Plan:
 
     @cached_property
     def air_distance(self) -> float:
-        """Metres through the air: what the plan uses of the budget."""
-        return self.problem.air_distance(self.path)
+        """Metres through the air, and what the holds are worth: the plan's use of the budget."""
+        return self.problem.air_distance(self.path) + self.hold_seconds * self.problem.hold_rate
+
+    @property
+    def hold_seconds(self) -> float:
+        return math.fsum(hold.seconds for hold in self.holds)
+
+    @property
+    def timetable(self) -> Timetable:
+        return Timetable(self.problem, self.path, self.holds)
+
+    @cached_property
+    def stays(self) -> Stays:
+        """Each sensor's time in range. It means nothing without an airspeed."""
+        return measure_stays(self.timetable)
 
     @property
     def flight_time(self) -> float | None:
         """Seconds, if the problem has an airspeed."""
-        return self.air_distance / self.problem.airspeed if self.problem.airspeed else None
+        if not (airspeed := self.problem.airspeed):
+            return None
+        flown = self.air_distance - self.hold_seconds * self.problem.hold_rate
+        return flown / airspeed + self.hold_seconds
 
     @property
     def over_budget(self) -> bool:
@@ -55,7 +78,12 @@ class Plan:
     def arrivals(self) -> Floats:
         """For each sensor, the metres along the path at which it is collected, or infinity."""
         problem = self.problem
-        return self.path.first_within(problem.positions, problem.planned_radii + problem.tolerance)
+        along = self.path.first_within(problem.positions, problem.planned_radii + problem.tolerance)
+        if problem.has_dwell:
+            is_served = np.isfinite(self.stays.served)
+            ends = self.timetable.place_at(np.where(is_served, self.stays.served, 0.0))
+            along = np.where(problem.dwells > 0, np.where(is_served, ends, math.inf), along)
+        return np.where(problem.too_high, math.inf, along) if problem.slant_height else along
 
     @cached_property
     def collected(self) -> tuple[str, ...]:

@@ -21,6 +21,7 @@ MAX_SENSORS = 50_000
 TOLERANCE = 1e-6
 # The tolerance grows with the turn radius. At this one it is 10 cm.
 MAX_TURN_RADIUS = 1e5
+MAX_DWELL = 86_400.0
 
 # Each replan makes several problems of the same zones, and checking a country's takes long.
 _checked_zones: WeakValueDictionary[int, Zone] = WeakValueDictionary()
@@ -28,7 +29,7 @@ _checked_zones: WeakValueDictionary[int, Zone] = WeakValueDictionary()
 
 @dataclass(frozen=True)
 class Sensor:
-    """A reward that is collected by passing within `radius` metres of (x, y)."""
+    """A reward for staying within `radius` metres of (x, y) for `dwell` unbroken seconds."""
 
     id: str
     x: float
@@ -36,6 +37,7 @@ class Sensor:
     reward: float = 1.0
     radius: float = 0.0
     required: bool = False
+    dwell: float = 0.0
 
     def __post_init__(self) -> None:
         name = f"sensor {str(self.id)!r}:"
@@ -46,7 +48,10 @@ class Sensor:
             reward=values.non_negative(f"{name} the reward", self.reward),
             radius=values.distance(f"{name} the radius", self.radius),
             required=bool(self.required),
+            dwell=values.non_negative(f"{name} the dwell", self.dwell),
         )
+        if self.dwell > MAX_DWELL:
+            raise InputError(f"{name} the dwell is {self.dwell:g}: give at most {MAX_DWELL:g} s")
 
 
 @dataclass(frozen=True)
@@ -66,9 +71,15 @@ class Problem:
     tracking_margin
         Taken off each sensor's radius, so that an aircraft slightly off its path still collects.
     airspeed
-        Gives the flight time, and is needed with wind.
+        Gives the flight time, and is needed with wind or a dwell.
     origin
         Where (0, 0) is on Earth, if that is known.
+    slant_height
+        Above 0, a radius is a distance through the air, from a path this high above the sensors.
+    hover_cost
+        Hover power ÷ cruise power, for an aircraft that can wait in one place. None must circle.
+    heard_for
+        Ids, each with the seconds that the aircraft has been in range when it is at the start.
     """
 
     sensors: Sequence[Sensor]
@@ -84,6 +95,9 @@ class Problem:
     wind: Wind = field(default_factory=Wind)
     airspace: Airspace = field(default_factory=Airspace)
     origin: Origin | None = None
+    slant_height: float = 0.0
+    hover_cost: float | None = None
+    heard_for: Sequence[tuple[str, float]] = ()
 
     def __post_init__(self) -> None:
         vars(self).update(
@@ -93,6 +107,11 @@ class Problem:
             budget=values.non_negative("the budget", self.budget),
             turn_radius=values.distance("the turn radius", self.turn_radius, MAX_TURN_RADIUS),
             tracking_margin=values.non_negative("the tracking margin", self.tracking_margin),
+            slant_height=values.distance("the slant height", self.slant_height),
+            heard_for=tuple(
+                (str(name), values.non_negative("a time in range", seconds))
+                for name, seconds in self.heard_for
+            ),
             wind=self.wind or Wind(),
             airspace=Airspace() if self.airspace is None else self.airspace,
         )
@@ -101,10 +120,14 @@ class Problem:
                 vars(self)[name] = values.finite(f"the {name.replace('_', ' ')}", heading)
         if self.airspeed is not None:
             vars(self)["airspeed"] = values.positive("the airspeed", self.airspeed)
+        if self.hover_cost is not None:
+            vars(self)["hover_cost"] = values.positive("the hover cost", self.hover_cost)
         for name, kind in (("wind", Wind), ("airspace", Airspace), ("origin", Origin)):
             if not isinstance(given := getattr(self, name), kind | None):
                 raise InputError(f"{name} is {given!r}: build it with {kind.__name__}(...)")
         check_sensors(self.sensors)
+        if self.airspeed is None and self.has_dwell:
+            raise InputError("a dwell needs the airspeed, to time the path by: give it too")
         check_wind(self.wind, self.airspeed)
         check_airspace(self.airspace)
 
@@ -136,10 +159,41 @@ class Problem:
         return np.array([sensor.required for sensor in self.sensors], bool)
 
     @cached_property
+    def dwells(self) -> Floats:
+        return np.array([sensor.dwell for sensor in self.sensors], float)
+
+    @cached_property
+    def has_dwell(self) -> bool:
+        return bool(self.dwells.any())
+
+    @cached_property
+    def credits(self) -> Floats:
+        """`heard_for`, for each sensor."""
+        heard = dict(self.heard_for)
+        return np.array([heard.get(sensor.id, 0.0) for sensor in self.sensors], float)
+
+    @property
+    def hold_rate(self) -> float:
+        """The metres of budget that each second of a hold uses."""
+        return (self.airspeed or 0.0) * (self.hover_cost or 1.0)
+
+    @cached_property
+    def radii(self) -> Floats:
+        return np.array([sensor.radius for sensor in self.sensors], float)
+
+    @cached_property
+    def too_high(self) -> NDArray[np.bool_]:
+        """Marks the sensors that are out of range even from right above."""
+        return self.radii < self.slant_height
+
+    @cached_property
+    def ground_radii(self) -> Floats:
+        return over_ground(self.radii, self.slant_height)
+
+    @cached_property
     def planned_radii(self) -> Floats:
-        """How near the path must come to each sensor: its radius less the tracking margin."""
-        radii = np.array([sensor.radius for sensor in self.sensors], float)
-        return np.maximum(radii - self.tracking_margin, 0.0)
+        """How near the path must come to each sensor: its range less the tracking margin."""
+        return np.maximum(self.ground_radii - self.tracking_margin, 0.0)
 
     def air_distance(self, path: Path) -> float:
         """Return how much of the budget this path uses."""
@@ -154,6 +208,11 @@ class Problem:
         begun = path.array[index].copy()
         begun[..., LENGTH] = into
         return used[index] + air_distances(begun, self.wind, self.airspeed)
+
+
+def over_ground(radii: Floats, height: float) -> Floats:
+    """Return how far over the ground these ranges through the air reach, from this height."""
+    return np.sqrt(np.maximum(radii**2 - height**2, 0.0)) if height else radii
 
 
 def check_sensors(sensors: Sequence[Sensor]) -> None:

@@ -22,6 +22,7 @@ PARAMETERS = {
     "tracking_margin": "tracking_margin",
     "capacity_wh": "battery.capacity_wh",
     "cruise_power_w": "battery.cruise_power_w",
+    "hover_power_w": "battery.hover_power_w",
     "reserve": "battery.reserve",
 }
 
@@ -38,6 +39,7 @@ class Vehicle:
     tracking_margin: float = 0.0
     capacity_wh: float = 0.0
     cruise_power_w: float = 0.0
+    hover_power_w: float = 0.0
     reserve: float = 0.2
 
     def __post_init__(self) -> None:
@@ -70,6 +72,15 @@ class Vehicle:
         if not self.airspeed:
             raise InputError("a turn radius from bank_limit_deg needs the airspeed: give it too")
         return self.airspeed**2 / (GRAVITY * math.tan(math.radians(self.bank_limit_deg)))
+
+    @property
+    def hover_cost(self) -> float | None:
+        """Hover power ÷ cruise power, or None for an aircraft that cannot hover."""
+        if self.airframe != "multicopter":
+            return None
+        if self.hover_power_w and not self.cruise_power_w:
+            raise InputError("battery.hover_power_w needs battery.cruise_power_w: give it too")
+        return self.hover_power_w / self.cruise_power_w if self.hover_power_w else 1.0
 
     @property
     def has_battery_model(self) -> bool:

@@ -101,6 +101,9 @@ _VEHICLE = {
     ),
     "battery.capacity_wh": _amount("--capacity", "Wh", "A full battery.", 1e9),
     "battery.cruise_power_w": _amount("--cruise-power", "W", "The power drawn in cruise.", 1e9),
+    "battery.hover_power_w": _amount(
+        "--hover-power", "W", "A multicopter's, while it waits. 0 takes the cruise power.", 1e9
+    ),
     "battery.reserve": Setting(
         Vehicle.reserve, "The share of the battery to land with.", (0.0, 1.0), option="--reserve"
     ),

@@ -135,6 +135,8 @@ def _check_problem(problem: Problem) -> None:
 def _check_solver(solver: str, problem: Problem) -> None:
     if solver not in SOLVER_NAMES:
         raise InputError(f"the solver is {solver!r}: give one of {', '.join(SOLVER_NAMES)}")
+    if problem.has_dwell or problem.slant_height:
+        raise UnsupportedError("no solver honours a dwell or a slant range yet: give neither")
     extras = {
         "wind": problem.wind,
         "zones": problem.airspace,

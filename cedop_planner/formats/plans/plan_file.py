@@ -1,4 +1,4 @@
-"""The plan file. Version 1 may gain keys, but none ever changes its meaning."""
+"""The plan file. A version may gain keys, but none ever changes its meaning."""
 
 import json
 from dataclasses import asdict
@@ -16,15 +16,19 @@ from cedop_planner.model.check import check_plan
 from cedop_planner.model.errors import InputError, InvalidPlanError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem, Sensor
+from cedop_planner.model.stays import Hold
 from cedop_planner.model.text import printable
 from cedop_planner.model.vehicle import Vehicle
 from cedop_planner.model.wind import Wind
 from cedop_planner.planning.saved_plan import SavedPlan
 
-FORMAT, VERSION = "cedop-plan", 1
+FORMAT, VERSION = "cedop-plan", 2
+# A reader of version 1 would ignore these keys and fly the plan wrongly, so they make it version 2.
+_KEYS_OF_VERSION_2 = ("holds",)
 
 _LIMITS = ("start", "goal", "budget", "turn_radius")
 _OPTIONAL_LIMITS = ("start_heading", "goal_heading", "tracking_margin", "airspeed")
+_LIMITS_OF_STAYS = ("slant_height", "hover_cost", "heard_for")
 _SENSOR_KEYS = ("id", "x", "y", "reward", "radius", "required")
 
 
@@ -51,6 +55,11 @@ def plan_text(saved: SavedPlan) -> str:
 
 
 def plan_document(saved: SavedPlan) -> dict[str, Any]:
+    document = _document(saved)
+    return document | {"version": 2 if document.keys() & _KEYS_OF_VERSION_2 else 1}
+
+
+def _document(saved: SavedPlan) -> dict[str, Any]:
     plan, problem = saved.plan, saved.plan.problem
     document = {"format": FORMAT, "version": VERSION, "name": saved.name, **plan_totals(plan)}
     document |= {
@@ -59,6 +68,9 @@ def plan_document(saved: SavedPlan) -> dict[str, Any]:
         "iterations": int(plan.iterations),
         "solve_seconds": plan.solve_seconds,
     }
+    if plan.holds:
+        document["holds"] = [hold._asdict() for hold in plan.holds]
+    sensor_keys = (*_SENSOR_KEYS, "dwell") if problem.has_dwell else _SENSOR_KEYS
     if problem.origin:
         document |= {"origin": asdict(problem.origin), "projection": problem.origin.projection}
     return document | {
@@ -72,12 +84,13 @@ def plan_document(saved: SavedPlan) -> dict[str, Any]:
         "charge": saved.charge,
         "problem": {
             **{key: getattr(problem, key) for key in (*_LIMITS, *_OPTIONAL_LIMITS)},
+            **{key: given for key in _LIMITS_OF_STAYS if (given := getattr(problem, key))},
             "wind": asdict(problem.wind),
             "clearance": problem.airspace.clearance,
             "keep_out": [asdict(zone) for zone in problem.airspace.keep_out],
             "fences": [asdict(zone) for zone in problem.airspace.fences],
             "overhead": [zone._asdict() for zone in problem.airspace.overhead],
-            "sensors": [{key: getattr(s, key) for key in _SENSOR_KEYS} for s in problem.sensors],
+            "sensors": [{key: getattr(s, key) for key in sensor_keys} for s in problem.sensors],
         },
     }
 
@@ -97,15 +110,16 @@ def plan_from_document(document: Any) -> SavedPlan:
     """Rebuild a plan without checking its path. Keys that are not known are ignored."""
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError("it is not a plan file: give one written by `cedop plan -o NAME.json`")
-    if document.get("version") != VERSION:
+    if document.get("version") not in range(1, VERSION + 1):
         raise InputError(
-            f"it is a plan of version {document.get('version')!r}, and this release reads version "
-            f"{VERSION}: upgrade cedop_planner"
+            f"it is a plan of version {document.get('version')!r}, and this release reads up to "
+            f"version {VERSION}: upgrade cedop_planner"
         )
     try:
         plan = Plan(
             _problem(document),
             Path([[float(row[key]) for key in Segment._fields] for row in document["segments"]]),
+            holds=[Hold(row["along"], row["seconds"]) for row in document.get("holds", [])],
             solver=printable(str(document.get("solver", ""))),
             seed=int(document.get("seed", 0)),
             iterations=int(document.get("iterations", 0)),
@@ -131,7 +145,8 @@ def plan_from_document(document: Any) -> SavedPlan:
 def _problem(document: dict[str, Any]) -> Problem:
     stored, origin = document["problem"], document.get("origin")
     return Problem(
-        [Sensor(*(row[key] for key in _SENSOR_KEYS)) for row in stored["sensors"]],
+        [_sensor(row) for row in stored["sensors"]],
+        **{key: stored[key] for key in _LIMITS_OF_STAYS if key in stored},
         **{key: stored[key] for key in (*_LIMITS, *_OPTIONAL_LIMITS)},
         wind=Wind(stored["wind"]["east"], stored["wind"]["north"]),
         airspace=Airspace(
@@ -145,6 +160,10 @@ def _problem(document: dict[str, Any]) -> Problem:
         ),
         origin=checked_origin(origin["latitude"], origin["longitude"]) if origin else None,
     )
+
+
+def _sensor(stored: dict[str, Any]) -> Sensor:
+    return Sensor(**{key: stored[key] for key in _SENSOR_KEYS}, dwell=stored.get("dwell", 0.0))
 
 
 def _zone(stored: dict[str, Any]) -> Zone:

@@ -79,7 +79,7 @@ def test_an_edited_plan_fails_its_check(tmp_path, trail, value, message):
 
 def test_a_later_version_asks_for_an_upgrade(tmp_path):
     with pytest.raises(InputError, match="upgrade"):
-        read_plan(edited(tmp_path, ["version"], 2))
+        read_plan(edited(tmp_path, ["version"], 3))
 
 
 @pytest.mark.parametrize("value", [None, "text", [], 10**400], ids=lambda v: type(v).__name__)
