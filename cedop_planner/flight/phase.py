@@ -18,6 +18,8 @@ CARRIED = 10.0
 _CLEARLY_ABOVE, _UPHILL = 3.0, 0.4
 # Seconds without a change of height after which a climb is over, or a descent was a landing.
 _LEVEL, _SETTLED = 8.0, 5.0
+# The same at the height of the take-off, where only the last metres of a descent must be told.
+_TOUCHED_DOWN = 3.0
 # Shares of the altitude: the top of a climb, and how near an aircraft at rest is taken to hover.
 _TOP, _AT_CRUISE = 0.9, 0.2
 # The share of a battery that a hover must have used before its drain tells it from standing.
@@ -140,7 +142,7 @@ class PhaseTracker:
             return above > _CLEARLY_ABOVE and bool(in_place or at_cruise)
         came_down = self._top.z - fix.z > _CLEARLY_ABOVE
         if abs(above) <= _CLEARLY_ABOVE and not at_cruise:
-            return False
+            return vehicle.airframe == "multicopter" and rested < _TOUCHED_DOWN
         return not (came_down and rested >= _SETTLED and (seen.at_end or above < 0))
 
     def _drains_as_in_flight(
