@@ -57,7 +57,7 @@ def draw(seed: int) -> Scenario:
     parameters = {
         "airframe": "fixed_wing" if is_plane else "multicopter",
         "airspeed": airspeed,
-        "turn_radius": radius if is_plane or (not is_mission and random.random() < 0.7) else 0.0,
+        "turn_radius": radius if is_plane or not is_mission else 0.0,
         "altitude": ALTITUDE,
         "clearance": CLEARANCE,
         "tracking_margin": 4.0,

@@ -72,11 +72,13 @@ def plan_fault(in_force: PlanInForce) -> str:
 
 def nothing_to_gain(situation: Situation) -> Iterator[str]:
     field, in_force = situation.field, situation.in_force
-    if field and not field.sensors:
+    if not field or situation.arrived:
+        return
+    if not field.sensors:
         yield "the field has no sensors"
-    elif field and not field.has_reward:
+    elif not field.has_reward:
         yield "every sensor's reward is 0: give each a `reward` above 0"
-    elif in_force and in_force.emptiness and not situation.arrived:
+    elif in_force and in_force.emptiness:
         yield f"the plan collects nothing: {in_force.emptiness}"
 
 

@@ -186,6 +186,8 @@ class Situation:
     @property
     def along(self) -> float:
         """Metres along the plan in force, reckoned on from the last odometry."""
+        if self.in_force and self.phases.word is Phase.LANDING and self.in_force.cursor.along:
+            return self.in_force.path.length  # An autopilot turns to land short of the end.
         speed = self.speed if self.phase is Phase.ON_PATH else 0.0
         return self.in_force.along_at(self.clock.time, speed) if self.in_force else 0.0
 

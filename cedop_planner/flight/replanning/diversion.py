@@ -112,13 +112,13 @@ class Diverter:
             onward = replace(onward, start=way.end[:2], start_heading=way.end.heading)
             whole = replace(whole, airspace=_respected(problem.airspace, way))
         plans: list[Plan] = []
+        # Room for a mission's corners may close a gap, so the way without it is tried too.
         roomier = [charge_mission(onward, vehicle, mission, airborne=True)] if mission else []
         for limits in (*roomier, onward):
             with suppress(InfeasibleError):
                 direct = cedop_planner.direct_plan(limits)
                 path = way + direct.path if way else direct.path
                 plans.append(replace(direct, problem=whole, path=path))
-                break
         if self._rest and not way:
             with suppress(InvalidPlanError):
                 check_flyable(whole, self._rest)
@@ -141,8 +141,18 @@ class Diverter:
     def _sound(self) -> list[Diversion]:
         return [flight for flight in self._tried if is_clear(flight.account)]
 
-    def _merit(self, flight: Diversion) -> tuple[bool, float]:
-        return not is_clear(flight.account), flight.account.total
+    def _merit(self, flight: Diversion) -> tuple[bool, bool, bool, float]:
+        """A zone outranks the reserve, and the reserve a corner that is cut into the clearance."""
+        account = flight.account
+        enters = is_tight = not is_clear(account)
+        if is_tight:
+            problem, settings = account.plan.problem, self._settings
+            bare = replace(problem, airspace=replace(problem.airspace, clearance=0.0))
+            plan = replace(account.plan, problem=bare)
+            enters = not is_clear(
+                Account.of(plan, settings.vehicle, settings.mission, airborne=True)
+            )
+        return enters, account.spare < 0, is_tight and account.spare >= 0, account.total
 
     def _total(self, flight: Diversion) -> float:
         return flight.account.total

@@ -118,3 +118,11 @@ def test_the_reserve_is_spent_rather_than_a_zone_entered():
     rig.fly(2, lambda: rig.battery(0.42))
     assert rig.plan.over_budget
     assert not zones.breach(rig.plan.path)
+
+
+def test_a_gap_that_is_tight_for_a_mission_is_taken_rather_than_the_reserve():
+    rig = underway({"airframe": "multicopter", "turn_radius": 0, "mission.enabled": True})
+    walls = [Circle(550, y, 800) for y in (-831.8, 791.8)]
+    rig.planner.set_airspace(Airspace(walls, clearance=10))
+    rig.fly(2)
+    assert (rig.plan.over_budget, rig.plan.problem.goal) == (False, GOAL)
