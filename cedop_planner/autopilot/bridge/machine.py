@@ -218,7 +218,7 @@ class Bridge:
             # The take-off itself is flown to its end, straight.
             return sortie.row > 1 and math.dist(new.start, old.start) > _MOVED
         if phase is BridgeState.LANDING:
-            is_blocked = sortie.breach_ahead(new.airspace) and new.airspace != old.airspace
+            is_blocked = new.airspace != old.airspace and sortie.breach_ahead(new.airspace)
             return bool(is_blocked) or math.dist(new.goal, old.goal) > _MOVED
         return phase is BridgeState.FOLLOWING
 

@@ -16,14 +16,19 @@ from std_srvs.srv import Trigger
 from support.px4.bench import CONFIG, wait_until
 from support.px4.sitl import Sitl
 
+from cedop_planner.autopilot.errors import RejectedError
 from cedop_planner.autopilot.link.connection import Link
 from cedop_planner.autopilot.link.state import Mode
+from cedop_planner.autopilot.link.transfer import check_vehicle, store_mission
 from cedop_planner.cli.main import main
 from cedop_planner.formats.plans.plan_file import read_plan
 from cedop_planner.formats.plans.write import picture_bytes, write_saved
 from cedop_planner.geometry.airspace import Airspace, Circle
 from cedop_planner.geometry.projection import Origin
+from cedop_planner.mission.geofence import Geofence
+from cedop_planner.mission.items import CIRCLES, CORNERS, Command, Item, MavFrame, at_position
 from cedop_planner.mission.review import Review
+from cedop_planner.model.errors import InputError
 from cedop_planner.planning.saved_plan import SavedPlan
 from cedop_planner.ros.common.conversions import airspace_message, plan_from_message
 from cedop_planner.ros.common.qos import TELEMETRY
@@ -164,10 +169,12 @@ def test_an_upload_starts_and_its_log_is_reviewed(sitl, tmp_path, file):
     plan, (latitude, longitude) = tmp_path / "plan.json", sitl.place
     options = ["--params", str(CONFIG / f"{sitl.model}.yaml"), f"--origin={latitude},{longitude}"]
     options += ["-o", str(plan), "-o", str(tmp_path / "mission.plan")]
-    assert main(["plan", "demo", *options]) == 0
+    (tmp_path / "zones.csv").write_text("x,y,radius\n420,520,45\n")
+    assert main(["plan", "demo", "--keep-out", str(tmp_path / "zones.csv"), *options]) == 0
     assert main(["upload", str(tmp_path / file), "--address", sitl.address]) == 0
     with Link(sitl.address) as link:
         link.connect(30)
+        assert len(link.download_fence()) == 1
         link.set_mode(Mode.MISSION)
         link.arm()
         wait_until(lambda: not link.telemetry.state.armed, WHOLE_FLIGHT)
@@ -176,3 +183,37 @@ def test_an_upload_starts_and_its_log_is_reviewed(sitl, tmp_path, file):
     review = Review(saved.plan, sitl.airframe, sitl.flight())
     check_the_end(review, saved)
     check_the_plan_was_flown(review, saved)
+
+
+def test_px4_answers_on_the_ground_as_the_stand_in_does(sitl):
+    def at(north, east=0):
+        return round(sitl.place[0] + north * 1e-5, 7), round(sitl.place[1] + east * 1e-5, 7)
+
+    def circle(command, north, radius):
+        return (Item(command, MavFrame.GLOBAL, (radius, 0, 0, 0), *at(north)),)
+
+    def store(*shapes):
+        store_mission(link, items, fence=lambda _: Geofence(list(shapes)))
+        return [item.params[0] for item in link.download_fence()]
+
+    stops = [(Command.TAKEOFF, 200, 30), (Command.WAYPOINT, 600, 30), (Command.LAND, 0, 0)]
+    items = [at_position(command, *at(north), height) for command, north, height in stops]
+    corners = [at(0, 500), at(100, 500), at(0, 600)]
+    triangle = tuple(Item(CORNERS[1], MavFrame.GLOBAL, (3, 0, 0, 0), *place) for place in corners)
+    with Link(sitl.address) as link:
+        link.connect(30)
+        link.upload_fence(circle(CIRCLES[0], 0, 5000))
+        assert store(circle(CIRCLES[1], -500, 20), triangle) == [3, 3, 3, 5000, 20]
+        with pytest.raises(RejectedError, match="a waypoint is outside the geofence"):
+            store(circle(CIRCLES[1], 600, 30))
+        assert store() == [5000]
+        link.upload_fence([])
+        link.clear_mission()
+        assert link.download_fence() == link.download() == []
+        if sitl.airframe == "fixed_wing":
+            items[1] = at_position(Command.WAYPOINT, *at(100), 30)
+            with pytest.raises(RejectedError, match="its final is steeper"):
+                store()
+            sitl.set(FW_LND_USETER=1)
+            with pytest.raises(InputError, match="set its FW_LND_USETER to 0"):
+                check_vehicle(link, sitl.airframe)
