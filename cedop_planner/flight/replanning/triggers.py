@@ -32,8 +32,8 @@ OPTIONAL = frozenset({SURPLUS, HURRIED})
 _HOLDS = {SHORT: 0.5, STRAYED: 1.5, WIND: 3.0, SURPLUS: 3.0, HURRIED: 2.0, MISSED: 5.0}
 # The share of a full budget that is clearly more.
 _CLEARLY_MORE = 0.05
-# The share of the airspeed by which the wind must change.
-_WIND_CHANGE = 0.05
+# The share of the airspeed by which the wind must change. PX4's estimate wanders by 0.06.
+_WIND_CHANGE = 0.1
 # Seconds before a replan that failed in flight is tried again.
 _RETRY = 1.0
 

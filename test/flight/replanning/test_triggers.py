@@ -211,3 +211,9 @@ def test_a_blocked_required_sensor_leaves_the_others_required(monkeypatch):
     rig.planner.set_airspace(Airspace([Circle(900, 500, 60)]))
     assert rig.fly(0.1)[0].required_ids == ("blocked",)
     assert [sensor.id for sensor in solved[-1].sensors if sensor.required] == ["open"]
+
+
+def test_a_wind_estimate_that_wanders_as_px4s_does_leaves_the_plan_alone():
+    rig = flying(budget=4000)
+    outcomes = rig.fly(10, lambda: rig.planner.set_wind(0.3, 0.85, rig.now, rig.now))
+    assert triggers.WIND not in [outcome.reason for outcome in outcomes]
