@@ -68,7 +68,8 @@ class Flight:
         sitl.on_time = lambda ms: clock.publish(Clock(clock=Time(nanoseconds=ms * 10**6).to_msg()))
         wind = {"wind": wind} if (wind := os.environ.get("CEDOP_SITL_WIND")) else {}
         given = {"model": sitl.model, "field": "demo", "mode": mode, "auto_start": "true"}
-        given["budget"] = sitl.vehicle.full_range  # So that the battery limits it, not the field.
+        # By default the battery limits the flight, and not the field's own budget.
+        given["budget"] = os.environ.get("CEDOP_SITL_BUDGET", sitl.vehicle.full_range)
         ros.launch("px4.launch.py", address=sitl.address, use_sim_time="true", **given, **wind)
         self.wait_for_phase("climbing")
         self.first = plan_from_message(self.plans[-1])
