@@ -10,12 +10,16 @@ find_package(std_msgs REQUIRED)
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Airspace.msg
   msg/CollectedSensors.msg
+  msg/Dwell.msg
+  msg/DwellArray.msg
   msg/ErrorCode.msg
   msg/FlightPlan.msg
+  msg/Hold.msg
   msg/Ring.msg
   msg/Segment.msg
   msg/Sensor.msg
   msg/SensorArray.msg
+  msg/Stays.msg
   msg/Zone.msg
   srv/Replan.srv
   action/PlanMission.action

@@ -1,0 +1,4 @@
+# Unbroken time in the range of one sensor.
+
+string id
+float64 seconds
