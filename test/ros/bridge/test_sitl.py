@@ -90,11 +90,11 @@ class Flight:
         self.ros.wait_until(lambda: self.phases[-1].data == "landed", "the landing", WHOLE_FLIGHT)
         sitl, flight = self.sitl, self.sitl.flight()
         # The planner's (0, 0) is PX4's home, where the flight began.
-        changes = {"origin": Origin(*flight.fixes[0, 1:3])} | changes
-        plan = replace(self.first, problem=replace(self.first.problem, **changes))
+        placed = replace(self.first.problem, origin=Origin(*flight.fixes[0, 1:3]))
+        plan = replace(self.first, problem=placed)
         self.saved = SavedPlan(plan, sitl.vehicle, sitl.mission, for_mission=True)
         write_saved(self.saved, self.ros.folder / "plan.json", None, picture_bytes)
-        review = Review(plan, sitl.airframe, flight)
+        review = Review(replace(plan, problem=replace(placed, **changes)), sitl.airframe, flight)
         check_the_end(review, self.saved)
         claimed = set(self.collected[-1].ids) if self.collected else set()
         assert claimed == {sensor.id for sensor in review.collected}
