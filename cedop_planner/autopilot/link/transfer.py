@@ -64,6 +64,10 @@ def store_mission(
         link.upload(items, current())
 
     def compare() -> None:
+        if _same(items, link.download()):
+            return
+        # Just after a removal, PX4 may still answer for the mission that it had before.
+        link.telemetry.next_heartbeat()
         if difference := _difference(items, link.download()):
             raise RejectedError(f"the mission that PX4 gave back differs: {difference}")
 

@@ -84,6 +84,13 @@ def test_a_copy_that_differs_is_found(bench):
         store_mission(link, mission(5))
 
 
+def test_one_stale_read_back_is_not_taken_for_a_damaged_mission(bench):
+    px4, link = bench.px4("multicopter"), bench.link()
+    px4.store.stale_reads = 1
+    store_mission(link, mission(5))
+    assert (stored(px4), px4.store.stale_reads) == (sent(mission(5)), 0)
+
+
 def test_the_same_mission_again_starts_from_its_beginning(bench):
     px4, link = bench.px4("multicopter"), bench.link()
     store_mission(link, mission(9), current=lambda: 7)

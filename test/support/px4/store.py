@@ -20,6 +20,8 @@ class MissionStore:
         #: Called with the items before they are stored, and may damage them.
         self.on_complete = lambda items: None
         self.uploads = []
+        #: How many read-backs of a mission will be told that there is none.
+        self.stale_reads = 0
         self.state = "idle"
         self._partner, self._kind = (0, 0), mav.MAV_MISSION_TYPE_MISSION
         self._incoming, self._expected = [], 0
@@ -108,9 +110,12 @@ class MissionStore:
         if self.state == "receiving":
             return self.px4.say("Mission download request ignored, already active")
         self._begin("sending", message)
-        if not self._held:
+        count = len(self._held)
+        if self.stale_reads and not self._is_fence:
+            self.stale_reads, count = self.stale_reads - 1, 0
+        if not count:
             self.state = "idle"
-        return self.px4.mav.mission_count_send(*self._partner, len(self._held), self._kind)
+        return self.px4.mav.mission_count_send(*self._partner, count, self._kind)
 
     def _mission_request_int(self, message):
         if self.state == "sending" and message.seq < len(self._held):
