@@ -41,6 +41,7 @@ setup(
     extras_require={
         "gis": ["pyogrio>=0.8"],
         "px4": ["mavsdk>=4,<5", "pyulog"],
+        "terrain": ["rasterio>=1.3"],
         "test": [
             "hypothesis",
             "import-linter>=2.5",
@@ -51,6 +52,7 @@ setup(
             "pymavlink",
             "pyogrio>=0.8",
             "pytest>=7",
+            "rasterio>=1.3",
             "ruff",
             "types-PyYAML",
         ],

@@ -14,6 +14,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/DwellArray.msg
   msg/ErrorCode.msg
   msg/FlightPlan.msg
+  msg/HeightProfile.msg
   msg/Hold.msg
   msg/Ring.msg
   msg/Segment.msg

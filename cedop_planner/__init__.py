@@ -15,8 +15,10 @@ from cedop_planner.model.errors import (
     StartBlockedError,
     UnsupportedError,
 )
+from cedop_planner.model.ground import Ground
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem, Sensor
+from cedop_planner.model.terrain import Terrain
 from cedop_planner.model.wind import Wind
 from cedop_planner.solvers.progress import Progress
 from cedop_planner.solvers.solve import direct_plan, solve
@@ -30,6 +32,7 @@ __all__ = [
     "CedopError",
     "Circle",
     "GoalBlockedError",
+    "Ground",
     "InfeasibleError",
     "InputError",
     "InvalidPlanError",
@@ -45,6 +48,7 @@ __all__ = [
     "Segment",
     "Sensor",
     "StartBlockedError",
+    "Terrain",
     "UnsupportedError",
     "Wind",
     "direct_plan",

@@ -14,7 +14,7 @@ from cedop_planner.model.vehicle import GRAVITY, Vehicle
 from cedop_planner.model.wind import Wind, air_distances
 
 # PX4's FW_AIRSPD_TRIM and MPC_XY_CRUISE, in m/s.
-_CRUISE_SPEEDS = {"fixed_wing": 15.0, "multicopter": 5.0}
+CRUISE_SPEEDS = {"fixed_wing": 15.0, "multicopter": 5.0}
 # NPFG_PERIOD × NPFG_DAMPING × NPFG_SW_DST_MLT: a plane switches this long before a waypoint.
 _SWITCH_SECONDS = 10 * 0.7 * 0.32
 # NAV_ACC_RAD, in metres. A tighter one can stall a mission.
@@ -47,7 +47,11 @@ class Aircraft:
 
     @classmethod
     def flying(cls, problem: Problem, vehicle: Vehicle, settings: MissionSettings) -> "Aircraft":
-        airspeed = problem.airspeed or vehicle.airspeed or _CRUISE_SPEEDS[vehicle.airframe]
+        if problem.terrain:
+            raise InputError(
+                "a mission cannot follow terrain yet: plan without the one or the other"
+            )
+        airspeed = problem.airspeed or vehicle.airspeed or CRUISE_SPEEDS[vehicle.airframe]
         fastest = airspeed + problem.wind.speed
         switch_distance = ACCEPTANCE_RADII[vehicle.airframe]
         if vehicle.altitude < switch_distance + 1:

@@ -16,6 +16,7 @@ def check_plan(plan: Plan) -> None:
     problem = plan.problem
     check_flyable(problem, plan.path)
     _check_holds(plan)
+    check_heights(plan)
     if plan.over_budget:
         raise InvalidPlanError(
             f"the path needs {plan.air_distance:.8g} m, over the budget of {problem.budget:.8g} m"
@@ -31,6 +32,14 @@ def _check_holds(plan: Plan) -> None:
     for index, (along, seconds) in enumerate(plan.holds):
         if not (0 <= along <= plan.length and 0 <= seconds < math.inf):
             raise InvalidPlanError(f"hold {index} is off the path, or lasts no finite time")
+
+
+def check_heights(plan: Plan) -> None:
+    """Raise InvalidPlanError unless a plan over terrain keeps its heights and its rates."""
+    if (plan.profile is None) != (plan.problem.terrain is None):
+        raise InvalidPlanError("it has terrain but no profile, or a profile but no terrain")
+    if plan.heights and (fault := plan.heights.fault()):
+        raise InvalidPlanError(fault)
 
 
 def missed_required(plan: Plan) -> list[str]:

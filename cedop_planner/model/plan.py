@@ -11,8 +11,10 @@ from cedop_planner.geometry.path import Path, Segment
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
+from cedop_planner.model.heights import Heights
 from cedop_planner.model.problem import Problem
 from cedop_planner.model.stays import Hold, Stays, Timetable, measure_stays
+from cedop_planner.model.terrain import Profile
 
 MAX_SAMPLES = 1_000_000
 
@@ -26,6 +28,8 @@ class Plan:
     _: KW_ONLY
     #: Where a multicopter waits, in the order of flight.
     holds: Sequence[Hold] = ()
+    #: The heights, if the problem has terrain.
+    profile: Profile | None = field(default=None, repr=False)
     solver: str = ""
     seed: int = 0
     iterations: int = 0
@@ -45,8 +49,16 @@ class Plan:
 
     @cached_property
     def air_distance(self) -> float:
-        """Metres through the air, and what the holds are worth: the plan's use of the budget."""
-        return self.problem.air_distance(self.path) + self.hold_seconds * self.problem.hold_rate
+        """Metres through the air, and what holds and climbs are worth: its use of the budget."""
+        level = self.problem.air_distance(self.path) + self.hold_seconds * self.problem.hold_rate
+        return level + self.heights.cost if self.heights else level
+
+    @cached_property
+    def heights(self) -> Heights | None:
+        """The altitude and the ground along the path, if the problem has terrain."""
+        if self.profile is None or self.problem.terrain is None:
+            return None
+        return Heights(self.problem, self.path, self.profile)
 
     @property
     def hold_seconds(self) -> float:
@@ -67,6 +79,8 @@ class Plan:
         if not (airspeed := self.problem.airspeed):
             return None
         flown = self.air_distance - self.hold_seconds * self.problem.hold_rate
+        if self.heights:
+            return (flown - self.heights.cost) / airspeed + self.hold_seconds + self.heights.wait
         return flown / airspeed + self.hold_seconds
 
     @property

@@ -15,6 +15,7 @@ from cedop_planner.geometry.projection import Origin
 from cedop_planner.geometry.segments import LENGTH, Floats
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
+from cedop_planner.model.terrain import Terrain
 from cedop_planner.model.wind import Wind, air_distances
 
 MAX_SENSORS = 50_000
@@ -80,6 +81,8 @@ class Problem:
         Hover power ÷ cruise power, for an aircraft that can wait in one place. None must circle.
     heard_for
         Ids, each with the seconds that the aircraft has been in range when it is at the start.
+    terrain
+        The ground, with the limits on height over it. Plans then have a profile.
     """
 
     sensors: Sequence[Sensor]
@@ -98,6 +101,7 @@ class Problem:
     slant_height: float = 0.0
     hover_cost: float | None = None
     heard_for: Sequence[tuple[str, float]] = ()
+    terrain: Terrain | None = None
 
     def __post_init__(self) -> None:
         vars(self).update(
@@ -122,12 +126,15 @@ class Problem:
             vars(self)["airspeed"] = values.positive("the airspeed", self.airspeed)
         if self.hover_cost is not None:
             vars(self)["hover_cost"] = values.positive("the hover cost", self.hover_cost)
-        for name, kind in (("wind", Wind), ("airspace", Airspace), ("origin", Origin)):
+        kinds = {"wind": Wind, "airspace": Airspace, "origin": Origin, "terrain": Terrain}
+        for name, kind in kinds.items():
             if not isinstance(given := getattr(self, name), kind | None):
                 raise InputError(f"{name} is {given!r}: build it with {kind.__name__}(...)")
         check_sensors(self.sensors)
         if self.airspeed is None and self.has_dwell:
             raise InputError("a dwell needs the airspeed, to time the path by: give it too")
+        if self.terrain:
+            self.terrain.check_suits(self.airspeed, self.slant_height)
         check_wind(self.wind, self.airspeed)
         check_airspace(self.airspace)
 

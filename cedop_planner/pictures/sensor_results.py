@@ -29,6 +29,8 @@ def sensor_results(plan: Plan) -> list[SensorResult]:
         return []
     arrived = np.isfinite(plan.arrivals)
     used = problem.air_distances_to(plan.path, np.where(arrived, plan.arrivals, 0.0))
+    if plan.heights and problem.airspeed:
+        used += problem.airspeed * plan.heights.wait_by(np.where(arrived, plan.arrivals, 0.0))
     orders = {name: order for order, name in enumerate(plan.collected, start=1)}
     rows = zip(
         problem.sensors,

@@ -10,7 +10,10 @@ from cedop_planner.planning.saved_plan import SavedPlan
 
 
 class Track(NamedTuple):
-    """Rows of x, y, height and the budget used so far. Only a mission has a climb and a landing."""
+    """Rows of x, y, height above the launch and the budget used so far.
+
+    Only a mission has a climb and a landing.
+    """
 
     climb: Floats
     path: Floats
@@ -22,8 +25,10 @@ class Track(NamedTuple):
     def of(cls, saved: SavedPlan, longest: float) -> "Track":
         """No two rows of the path are more than `longest` metres apart."""
         account, along = saved.account, path_distances(saved.plan.path, longest)
+        if heights := saved.plan.heights:
+            along = np.union1d(along, heights.along)
         points = saved.plan.path.poses_at(along)
-        points[:, 2] = saved.vehicle.altitude
+        points[:, 2] = heights.at(along) - heights.launch if heights else saved.vehicle.altitude
         path = np.column_stack([points, account.used_by(along)])
         if (route := account.route) is None:
             return cls(np.empty((0, 4)), path, np.empty((0, 4)), along)

@@ -55,7 +55,7 @@ def totals(account: Account) -> dict[str, str]:
     """Return the main figures by label."""
     plan, problem = account.plan, account.plan.problem
     budget = f"of {metres(problem.budget)} budget"
-    is_plain = not (problem.wind or account.extra)
+    is_plain = not (problem.wind or account.extra or plan.heights)
     rows = {
         "Reward": f"{amount(plan.reward)} of {amount(float(problem.rewards.sum()))}",
         "Collected": f"{len(plan.collected):,} of {counted(len(problem.sensors), 'sensor')}",
@@ -64,9 +64,13 @@ def totals(account: Account) -> dict[str, str]:
     if not is_plain:
         whole = ", with climb and landing" if account.extra else ""
         rows["Air distance"] = f"{metres(account.total)} {budget}{whole}"
+    if heights := plan.heights:
+        rows["Climbs"] = f"{metres(heights.climbed)}, which take {metres(heights.cost)} of budget"
+        along, lowest, highest = heights.survey
+        least, most = (heights.at(along) - highest).min(), (heights.at(along) - lowest).max()
+        rows["Height"] = f"{least:.0f} to {most:.0f} m above the ground"
     if problem.airspeed:
-        seconds = account.total / problem.airspeed
-        rows["Flight time"] = f"{duration(seconds)} at {amount(problem.airspeed)} m/s"
+        rows["Flight time"] = f"{duration(account.seconds)} at {amount(problem.airspeed)} m/s"
     return rows
 
 
@@ -84,6 +88,10 @@ def conditions(plan: Plan) -> dict[str, str]:
         rows["Wind"] = wind_text(problem.wind)
     if problem.airspace:
         rows["Airspace"] = airspace_text(problem.airspace)
+    if terrain := problem.terrain:
+        top = "or more" if terrain.ceiling is None else f"to {metres(terrain.ceiling)}"
+        rates = f"up at {terrain.climb_rate:g} m/s, down at {terrain.sink_rate:g} m/s"
+        rows["Terrain"] = f"{metres(terrain.altitude)} {top} above it, {rates}"
     if overhead := problem.airspace.overhead:
         lowest = metres(min(zone.headroom for zone in overhead))
         rows["Overhead"] = f"stay below {lowest}: {some([zone.name for zone in overhead], 4)}"

@@ -68,9 +68,17 @@ class Account:
         """What is left of the problem's budget at touchdown."""
         return self.plan.problem.budget - self.total
 
+    @property
+    def seconds(self) -> float:
+        """The whole flight's time, or 0 if the airspeed is not known."""
+        airspeed = self.plan.problem.airspeed
+        return (self.plan.flight_time or 0.0) + self.extra / airspeed if airspeed else 0.0
+
     def used_by(self, along: Floats) -> Floats:
         """Return what is used from take-off to each distance along the path."""
         cruise = self.plan.problem.air_distances_to(self.plan.path, along)
+        if heights := self.plan.heights:
+            cruise = cruise + heights.cost_by(along)
         return self.climb + cruise + np.interp(along, *self.added.T)
 
     def needed_from(self, along: float, wind: Wind) -> float:
@@ -79,4 +87,6 @@ class Account:
         cruise = path.length - along
         if wind and airspeed and wind.speed < airspeed:
             cruise = float(air_distances(path.slice(along).array, wind, airspeed).sum())
+        if heights := self.plan.heights:
+            cruise += heights.cost - float(heights.cost_by(along))
         return cruise + self.corners - float(np.interp(along, *self.added.T)) + self.landing

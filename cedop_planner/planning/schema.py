@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from cedop_planner.mission import settings as mission
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
+from cedop_planner.model.terrain import Terrain
 from cedop_planner.model.values import MAX_COORDINATE
 from cedop_planner.model.vehicle import AIRFRAMES, MAX_BANK_LIMIT_DEG, Vehicle
 from cedop_planner.solvers import SOLVER_NAMES
@@ -91,7 +92,7 @@ _VEHICLE = {
     ),
     "altitude": Setting(
         Vehicle.altitude,
-        "The height of the path above the launch.",
+        "The height of the path above the launch. With terrain, its least above the ground.",
         (-1e5, 1e5),
         unit="m",
         option="--altitude",
@@ -106,6 +107,22 @@ _VEHICLE = {
     ),
     "battery.reserve": Setting(
         Vehicle.reserve, "The share of the battery to land with.", (0.0, 1.0), option="--reserve"
+    ),
+}
+
+_TERRAIN = {
+    "terrain": Setting("", "Elevation files, GeoTIFF or SRTM, with ; between.", read_only=True),
+    "ceiling": _amount("--ceiling", "m", "The most above the ground. 0 is no limit.", 1e5),
+    "climb_rate": Setting(
+        Terrain.climb_rate, "The fastest climb.", (0.05, 50.0), unit="m/s", option="--climb-rate"
+    ),
+    "sink_rate": Setting(
+        Terrain.sink_rate, "The fastest descent.", (0.05, 50.0), unit="m/s", option="--sink-rate"
+    ),
+    "climb_cost": Setting(
+        0.0,
+        "The metres of budget that a metre of climb takes. 0 is 8, or for a multicopter 2.",
+        (0.0, 1000.0),
     ),
 }
 
@@ -158,6 +175,7 @@ GROUPS = {
     "places": _PLACES,
     "flight": _FLIGHT,
     "vehicle": _VEHICLE,
+    "terrain": _TERRAIN,
     "mission": _MISSION,
     "solver": _SOLVER,
     "node only": NODE_ONLY,

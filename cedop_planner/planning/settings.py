@@ -7,10 +7,13 @@ from typing import Any
 
 from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.geometry.projection import Origin
+from cedop_planner.mission.aircraft import CRUISE_SPEEDS
 from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
+from cedop_planner.model.ground import Ground
 from cedop_planner.model.problem import Problem, Sensor, check_wind
+from cedop_planner.model.terrain import CLIMB_COSTS, Terrain
 from cedop_planner.model.vehicle import Vehicle
 from cedop_planner.model.wind import Wind
 from cedop_planner.planning import schema
@@ -42,6 +45,7 @@ class Settings:
     budget: float
     budget_margin: float
     clearance: float
+    terrain_files: tuple[str, ...]
     solver: str
     time_limit: float
     iterations: int
@@ -75,10 +79,16 @@ class Settings:
             "origin": origin_of(given),
             "wind": wind,
             "rally_points": tuple(values.position("a rally point's", xy) for xy in rally),
+            "terrain_files": tuple(filter(None, map(str.strip, given["terrain"].split(";")))),
             "battery_id": given["battery.id"],
         }
         plain = {name: given[name] for name in cls.__dataclass_fields__.keys() & given.keys()}
-        return cls(**{**plain, **converted})
+        settings = cls(**{**plain, **converted})
+        if settings.terrain_files:
+            settings.terrain(Ground([]))  # It raises when the limits conflict.
+        elif 0 < given["ceiling"] < vehicle.altitude:
+            raise InputError("the altitude is above the ceiling: lower it, or raise the ceiling")
+        return settings
 
     def changes_from(self, parameters: Mapping[str, Any]) -> list[str]:
         """Return the parameters that differ from these in a way that calls for a new plan."""
@@ -94,10 +104,28 @@ class Settings:
             zones if zones.clearance >= self.clearance else replace(zones, clearance=self.clearance)
         )
 
+    def terrain(self, ground: Ground, start_altitude: float | None = None) -> Terrain:
+        given, airframe = self.parameters, self.vehicle.airframe
+        return Terrain(
+            ground,
+            altitude=self.vehicle.altitude,
+            ceiling=given["ceiling"] or None,
+            climb_rate=given["climb_rate"],
+            sink_rate=given["sink_rate"],
+            climb_cost=given["climb_cost"] or CLIMB_COSTS[airframe],
+            may_slow=airframe == "multicopter",
+            start_altitude=start_altitude,
+        )
+
     def problem(
         self, sensors: Sequence[Sensor], zones: Airspace, budget: float, **in_flight: Any
     ) -> Problem:
         """The one way to a Problem. `in_flight` holds what telemetry or a request knows better."""
+        airspeed = self.vehicle.airspeed or None
+        if self.terrain_files:
+            if not in_flight.get("terrain"):
+                raise InputError("only `cedop plan` and `cedop sweep` follow terrain: give none")
+            airspeed = airspeed or CRUISE_SPEEDS[self.vehicle.airframe]
         limits: dict[str, Any] = {
             "start": self.start or (0.0, 0.0),
             "goal": self.goal or self.start,
@@ -110,7 +138,7 @@ class Settings:
             budget=budget,
             turn_radius=self.vehicle.planning_turn_radius,
             tracking_margin=self.vehicle.tracking_margin,
-            airspeed=self.vehicle.airspeed or None,
+            airspeed=airspeed,
             airspace=self.airspace(zones),
             origin=self.origin,
             **limits | in_flight,

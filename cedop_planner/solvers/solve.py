@@ -105,14 +105,20 @@ def solve_with_corners(
     if path is not None and not np.isfinite(path.array).all():
         raise InputError("the initial path is not finite: give a path from an earlier plan")
     get_ready_for(problem)
+    options = Options(
+        solver, time_limit, iterations, seed, threads, path, on_progress, cancel, corner_price
+    )
+    if problem.terrain:
+        from cedop_planner.solvers.terrain.search import solve_over_terrain
+
+        return solve_over_terrain(problem, options, _solve_level)
+    return _solve_level(problem, options)
+
+
+def _solve_level(problem: Problem, options: Options) -> Plan:
     from cedop_planner.solvers.engine import run
 
-    return run(
-        problem,
-        Options(
-            solver, time_limit, iterations, seed, threads, path, on_progress, cancel, corner_price
-        ),
-    )
+    return run(problem, options)
 
 
 def direct_plan(problem: Problem) -> Plan:
@@ -124,6 +130,10 @@ def direct_plan(problem: Problem) -> Plan:
     get_ready_for(problem)
     from cedop_planner.solvers.engine import run_direct
 
+    if problem.terrain:
+        from cedop_planner.solvers.terrain.search import direct_over_terrain
+
+        return direct_over_terrain(problem, run_direct)
     return run_direct(problem)
 
 
@@ -140,6 +150,7 @@ def _check_solver(solver: str, problem: Problem) -> None:
     extras = {
         "wind": problem.wind,
         "zones": problem.airspace,
+        "terrain": problem.terrain,
         "required sensors": problem.required.any(),
     }
     if solver != "hybrid" and (present := [name for name, value in extras.items() if value]):

@@ -8,6 +8,7 @@ from typing import Any
 from cedop_planner.cli import terminal
 from cedop_planner.cli.options import values
 from cedop_planner.cli.options.settings import SettingsOptions
+from cedop_planner.cli.options.terrain import read_terrain
 from cedop_planner.cli.options.zones import ZoneOptions, warn_of_distant_zones
 from cedop_planner.formats.fields.read import Field, read_field
 from cedop_planner.formats.tables.columns import ROLES
@@ -112,7 +113,8 @@ class FlightOptions:
 
     @property
     def input_files(self) -> list[str]:
-        return list(filter(None, (self.field, self.settings.file, *self.zones.files)))
+        terrain = str(self.settings.typed.get("terrain", "")).split(";")
+        return list(filter(None, (self.field, self.settings.file, *self.zones.files, *terrain)))
 
     def read(
         self,
@@ -138,14 +140,20 @@ class FlightOptions:
         has_turns = "turn_radius" in given or settings.vehicle.bank_limit_deg
         if not (settings.start and budget and has_turns):
             raise _incomplete(field, settings.start, budget, has_turns)
+        most = max(longest(budget.cautious), budget.cautious)
+        ground = read_terrain(field, settings, 2 * most if self.free_goal else most)
+        if not ground and self.settings.typed.keys() & {"ceiling", "climb_rate", "sink_rate"}:
+            terminal.warn("without --terrain the path is level, whatever the ground does")
         zones, notes = self.zones.read(
             field,
             settings,
-            max(longest(budget.cautious), budget.cautious),
+            most,
+            relief=ground.relief if ground else 0.0,
             has_altitude="altitude" in given,
             **{name: self.reading[name] for name in ("crs", "skip_unplaced")},
         )
-        problem = settings.problem(field.sensors, zones, budget.cautious)
+        terrain = ground and settings.terrain(ground)
+        problem = settings.problem(field.sensors, zones, budget.cautious, terrain=terrain)
         warn_of_distant_zones(problem)
         search = Search.of(settings)
         # A typed time limit holds beside iterations, and with neither the solver has its own.

@@ -72,10 +72,22 @@ def _conflicts(saved: SavedPlan, vehicle: Vehicle, changes: dict[str, Any]) -> I
     if schema.checked("budget", changes.get("budget", problem.budget)) < used:
         yield f"the plan needs {used:.0f} m, which is over this budget"
     clearance = schema.checked("clearance", changes.get("clearance"))
-    if clearance > problem.airspace.clearance and problem.airspace:
+    if clearance > problem.airspace.clearance and (problem.airspace or problem.terrain):
         yield f"the plan keeps a clearance of only {problem.airspace.clearance:g} m"
     for zone in problem.airspace.overhead:
         if vehicle.altitude > zone.headroom:
             yield f"the plan passes under {zone.name}, and only up to {zone.headroom:.0f} m"
+    if terrain := problem.terrain:
+        for name in ("altitude", "airframe", "airspeed"):
+            planned = problem.airspeed if name == "airspeed" else getattr(saved.vehicle, name)
+            if changes.get(name) and getattr(vehicle, name) != planned:
+                yield f"the plan's heights were made for another {name}"
+        for name in ("ceiling", "climb_rate", "sink_rate"):
+            if name in changes and 0 < schema.checked(name, changes[name]) < (
+                vars(terrain)[name] or 1e9
+            ):
+                yield f"the plan's heights were made for a greater {name.replace('_', ' ')}"
+    elif changes.get("terrain"):
+        yield "the plan is level, and was not made for terrain"
     if (wind := wind_of(changes)) and wind != problem.wind:
         yield "the plan was not made for this wind"

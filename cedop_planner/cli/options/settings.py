@@ -42,6 +42,9 @@ class SettingsOptions:
         for title, settings in schema.GROUPS.items():
             offered = [name for name in settings if settings[name].option and name in only]
             group = parser.add_argument_group(title) if offered else parser
+            if title == "terrain" and offered:
+                text = "elevation, as GeoTIFF or an SRTM .hgt tile; repeat it for more tiles"
+                group.add_argument("--terrain", action="append", metavar="FILE", help=text)
             for name in offered:
                 group.add_argument(settings[name].option, dest=name, **_described(name))
 
@@ -52,6 +55,10 @@ class SettingsOptions:
             raise InputError(f"--set {name}: the command line has no such parameter; try {closest}")
         options = {name: vars(args).get(name) for name in _KNOWN if schema.PARAMETERS[name].option}
         given = {name: value for name, value in options.items() if value is not None}
+        if files := vars(args).get("terrain"):
+            if not all(name.strip() and ";" not in name for name in files):
+                raise InputError("--terrain: give each file by itself, with no ; in its name")
+            given["terrain"] = ";".join(files)
         return cls(args.params and shipped.parameter_file(args.params), dict(args.set) | given)
 
     def parameters(self) -> dict[str, Any]:

@@ -55,9 +55,18 @@ class ZoneOptions:
         return [*self.keep_out, *self.fences]
 
     def read(
-        self, field: Field, settings: Settings, budget: float, has_altitude: bool, **reading: Any
+        self,
+        field: Field,
+        settings: Settings,
+        budget: float,
+        has_altitude: bool,
+        relief: float,
+        **reading: Any,
     ) -> tuple[Airspace, list[str]]:
-        """Return the airspace, and notes on how it was read."""
+        """Return the airspace, and notes on how it was read.
+
+        Over terrain, a path may be higher than its altitude by the whole `relief`.
+        """
         notes: list[str] = []
         airspace = read_airspace(
             self.keep_out,
@@ -67,7 +76,7 @@ class ZoneOptions:
             clearance=settings.clearance,
             start=settings.start or (0.0, 0.0),
             reach=_REACH_PER_BUDGET * budget,
-            height=settings.vehicle.altitude if has_altitude else _USUAL_CEILING,
+            height=relief + (settings.vehicle.altitude if has_altitude else _USUAL_CEILING),
             elevation=self.elevation,
             permitted=self.permitted,
             on_warning=terminal.warn,

@@ -57,11 +57,12 @@ def kml_text(saved: SavedPlan) -> str:
     for name, colour in _KML_COLOURS.items():
         _add_style(document, name, colour)
     folders: dict[str, Element] = {}
+    launch = saved.plan.heights.launch if saved.plan.heights else None
     for folder, kind, coordinates, properties in _features(saved, with_heights=True):
         if folder not in folders:
             folders[folder] = SubElement(document, "Folder")
             SubElement(folders[folder], "name").text = folder
-        _add_placemark(folders[folder], kind, coordinates, properties)
+        _add_placemark(folders[folder], kind, coordinates, properties, launch)
     return _xml_text(root)
 
 
@@ -174,7 +175,10 @@ def _add_style(document: Element, name: str, colour: str) -> None:
     SubElement(SubElement(style, "PolyStyle"), "color").text = opacity + blue_green_red
 
 
-def _add_placemark(folder: Element, kind: str, coordinates: Any, values: dict[str, Any]) -> None:
+def _add_placemark(
+    folder: Element, kind: str, coordinates: Any, values: dict[str, Any], launch: float | None
+) -> None:
+    """With the `launch`'s elevation, lines are drawn at their height above the sea."""
     style = role = values["role"]
     if role == "sensor":
         style = "collected" if values["collected"] else "missed"
@@ -196,7 +200,10 @@ def _add_placemark(folder: Element, kind: str, coordinates: Any, values: dict[st
         return
     if kind == "LineString":
         SubElement(shape, "extrude").text = "1"
-        SubElement(shape, "altitudeMode").text = "relativeToGround"
+        SubElement(shape, "altitudeMode").text = (
+            "relativeToGround" if launch is None else "absolute"
+        )
+        coordinates = [[east, north, z + (launch or 0.0)] for east, north, z in coordinates]
     _add_coordinates(shape, [coordinates] if kind == "Point" else coordinates)
 
 

@@ -8,6 +8,7 @@ from cedop_planner.formats.atomic import FilePath
 from cedop_planner.formats.documents import parse_json
 from cedop_planner.formats.gis.globe import checked_origin
 from cedop_planner.formats.source import reading
+from cedop_planner.formats.terrain.stored import stored_profile, stored_terrain, terrain_keys
 from cedop_planner.geometry.airspace import Airspace, Circle, Overhead, Polygon, Zone
 from cedop_planner.geometry.path import Path, Segment
 from cedop_planner.mission.settings import MissionSettings
@@ -24,7 +25,7 @@ from cedop_planner.planning.saved_plan import SavedPlan
 
 FORMAT, VERSION = "cedop-plan", 2
 # A reader of version 1 would ignore these keys and fly the plan wrongly, so they make it version 2.
-_KEYS_OF_VERSION_2 = ("holds",)
+_KEYS_OF_VERSION_2 = ("holds", "profile")
 
 _LIMITS = ("start", "goal", "budget", "turn_radius")
 _OPTIONAL_LIMITS = ("start_heading", "goal_heading", "tracking_margin", "airspeed")
@@ -55,7 +56,7 @@ def plan_text(saved: SavedPlan) -> str:
 
 
 def plan_document(saved: SavedPlan) -> dict[str, Any]:
-    document = _document(saved)
+    document = _document(saved) | terrain_keys(saved.plan)
     return document | {"version": 2 if document.keys() & _KEYS_OF_VERSION_2 else 1}
 
 
@@ -120,6 +121,7 @@ def plan_from_document(document: Any) -> SavedPlan:
             _problem(document),
             Path([[float(row[key]) for key in Segment._fields] for row in document["segments"]]),
             holds=[Hold(row["along"], row["seconds"]) for row in document.get("holds", [])],
+            profile=stored_profile(document),
             solver=printable(str(document.get("solver", ""))),
             seed=int(document.get("seed", 0)),
             iterations=int(document.get("iterations", 0)),
@@ -159,6 +161,7 @@ def _problem(document: dict[str, Any]) -> Problem:
             ],
         ),
         origin=checked_origin(origin["latitude"], origin["longitude"]) if origin else None,
+        terrain=stored_terrain(document),
     )
 
 

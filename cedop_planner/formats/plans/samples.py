@@ -17,12 +17,16 @@ def default_step(plan: Plan) -> float:
 
 
 def samples_text(plan: Plan, step: float | None = None) -> str:
-    """Return `x,y,heading` in metres and radians, and `lat,lon` if the plan has an origin."""
-    samples = plan.sample(default_step(plan) if step is None else step)
+    """Return `x,y,heading` in metres and radians, then any `lat,lon` and `altitude,ground`."""
+    samples = plan.sample(step := default_step(plan) if step is None else step)
     header, row = "x,y,heading", "%.9f,%.9f,%.9f"
     if origin := plan.problem.origin:
         samples = np.column_stack([samples, *origin.to_geographic(samples[:, 0], samples[:, 1])])
         header, row = f"{header},lat,lon", f"{row},%.9f,%.9f"
+    if heights := plan.heights:
+        along = plan.path.sample_distances(step)
+        samples = np.column_stack([samples, heights.at(along), heights.ground_at(along)])
+        header, row = f"{header},altitude,ground", f"{row},%.4f,%.4f"
     rows = (samples.round(9) + 0.0).tolist()
     return "\n".join([header, *(row % tuple(sample) for sample in rows)]) + "\n"
 

@@ -25,7 +25,8 @@ def conditions(saved: SavedPlan) -> dict[str, str]:
     account, rows = saved.account, {}
     if account.route:
         kind = saved.vehicle.airframe.replace("_", "-")
-        rows["Flight"] = f"{kind}, {wording.metres(saved.vehicle.altitude)} above the launch"
+        datum = "or more above the ground" if saved.plan.profile else "above the launch"
+        rows["Flight"] = f"{kind}, {wording.metres(saved.vehicle.altitude)} {datum}"
         parts = {"climb": account.climb, "corners": account.corners, "landing": account.landing}
         rows["Of the budget"] = ", ".join(f"{k} {m:,.0f} m" for k, m in parts.items() if m >= 0.5)
     if saved.vehicle.has_battery_model:

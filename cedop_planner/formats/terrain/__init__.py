@@ -1,0 +1,1 @@
+"""Elevation files, and the ground as a plan file keeps it."""

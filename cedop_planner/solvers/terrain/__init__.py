@@ -1,0 +1,1 @@
+"""Heights for a path, and the search for a path whose heights fit."""

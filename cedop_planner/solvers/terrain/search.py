@@ -1,0 +1,305 @@
+"""Search over terrain: solve level, fit heights, and solve again with what the climbs took."""
+
+import contextlib
+import itertools
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cedop_planner.geometry.airspace import Airspace, Polygon
+from cedop_planner.geometry.path import Path
+from cedop_planner.geometry.segments import Floats
+from cedop_planner.model.check import check_flyable, check_heights, check_plan, missed_required
+from cedop_planner.model.errors import (
+    BudgetTooSmallError,
+    GoalBlockedError,
+    InfeasibleError,
+    InvalidPlanError,
+    NoRouteError,
+    RequiredSensorsError,
+    StartBlockedError,
+)
+from cedop_planner.model.plan import Plan
+from cedop_planner.model.problem import Problem
+from cedop_planner.model.terrain import Terrain, unknown_ground
+from cedop_planner.model.values import rounded_up
+from cedop_planner.solvers.corners import count_corners
+from cedop_planner.solvers.options import Options
+from cedop_planner.solvers.progress import Progress
+from cedop_planner.solvers.terrain.fitting import fitted
+from cedop_planner.solvers.terrain.tube import BlockedError
+from cedop_planner.solvers.terrain.walls import Barriers
+
+SolveLevel = Callable[[Problem, Options], Plan]
+
+# The work is split into this many level solves. With no plan yet, there may be more.
+_ROUNDS, _MOST_ROUNDS = 16, 60
+_SHORTEST_ROUND, _LONGEST_ROUND = 0.01, 0.1
+# A trial corrects its budget this often. The last share of the work goes to the best trial.
+_FITS_A_TRIAL, _LAST_SHARE = 3, 0.35
+# Each trial keeps a share of the sensors, those nearest to the start's elevation, and may shun
+# the steep or high ground between them.
+_TRIALS = ((1.0, False), (1.0, True), (0.7, True), (0.4, True), (0.85, False), (0.55, False))
+# Ground this many metres above every place to visit is worth going round.
+_WORTH_AVOIDING = 20.0
+# Climbs that take less than this share of the budget do not call for another trial.
+_SMALL_SHARE = 0.03
+
+
+@dataclass
+class _Trial:
+    """A level search, with the sensors, the extra zones and the budget that it is given."""
+
+    wanted: NDArray[np.bool_]
+    shunned: list[Polygon]
+    budget: float
+    path: Path | None
+    fits: int = 0
+    #: How many of the last rounds were over the budget.
+    misses: int = 0
+    failure: InfeasibleError | None = None
+
+
+def solve_over_terrain(problem: Problem, options: Options, solve_level: SolveLevel) -> Plan:
+    assert problem.terrain
+    check_ends(problem, problem.terrain)
+    return _Search(problem, problem.terrain, options, solve_level).run()
+
+
+def direct_over_terrain(problem: Problem, direct_level: Callable[[Problem], Plan]) -> Plan:
+    """Return the cheaper of the way over what can be crossed, and the way round what is dear."""
+    terrain = problem.terrain
+    assert terrain
+    check_ends(problem, terrain)
+    walls = Barriers(problem, terrain)
+
+    def way(shunned: list[Polygon]) -> Plan:
+        for _ in range(_MOST_ROUNDS):
+            try:
+                level = replace(problem, terrain=None, airspace=_with(walls.airspace, shunned))
+                return fitted(direct_level(level), problem, terrain)
+            except BlockedError as blocked:
+                walls.raise_at(blocked.points)
+            except InfeasibleError:
+                if walls.airspace is problem.airspace:
+                    raise
+                break
+        raise _no_route(problem, walls)
+
+    plan = way([])
+    if _climbing(plan) > plan.length / 4:
+        top = terrain.ground.at([problem.start, problem.goal]).max() + _WORTH_AVOIDING
+        with contextlib.suppress(InfeasibleError):
+            round_about = way(walls.dear_ground(_places(plan.path), top))
+            plan = min(plan, round_about, key=lambda plan: plan.air_distance)
+    check_flyable(problem, plan.path)
+    check_heights(plan)
+    return plan
+
+
+def _with(airspace: Airspace, zones: list[Polygon]) -> Airspace:
+    return replace(airspace, keep_out=[*airspace.keep_out, *zones]) if zones else airspace
+
+
+def _climbing(plan: Plan) -> float:
+    return plan.heights.cost if plan.heights else 0.0
+
+
+def _places(path: Path) -> Floats:
+    return path.poses_at(np.linspace(0, path.length, 300))[:, :2]
+
+
+def check_ends(problem: Problem, terrain: Terrain) -> None:
+    ends = (("start", problem.start, StartBlockedError), ("goal", problem.goal, GoalBlockedError))
+    for name, end, error in ends:
+        lowest, highest = terrain.ground.around(np.array([end]), problem.airspace.clearance)[:, 0]
+        if math.isnan(highest):
+            raise error(f"at the {name}, {unknown_ground(end, problem.origin)}")
+        if highest - lowest > terrain.band - 1:
+            raise error(
+                f"the ground within the clearance of the {name} rises by {highest - lowest:.0f} m, "
+                f"so no height fits there: move the {name}, or raise the ceiling"
+            )
+
+
+def _no_route(problem: Problem, walls: Barriers) -> NoRouteError:
+    if walls.void:
+        return NoRouteError(f"no way was found, since {unknown_ground(walls.void, problem.origin)}")
+    return NoRouteError(
+        "no way to the goal was found that keeps between the altitude and the ceiling: raise the "
+        "ceiling or the climb and sink rates, or lower the altitude or the clearance"
+    )
+
+
+class _Search:
+    def __init__(
+        self, problem: Problem, terrain: Terrain, options: Options, solve_level: SolveLevel
+    ) -> None:
+        self.problem, self.terrain, self.options = problem, terrain, options
+        self.solve_level, self.walls = solve_level, Barriers(problem, terrain)
+        self.began, self.rounds, self.iterations = time.monotonic(), 0, 0
+        #: The seconds that the last round took beyond its solve.
+        self.overhead = 0.0
+        self.best: Plan | None = None
+        self.best_trial: _Trial | None = None
+        self.least_needed = math.inf
+        #: Of the paths that were fitted: the most that the heights added, that path, and the
+        #: share of the last one's cost that was level flight.
+        self.most_added, self.dearest, self.level_share = 0.0, options.initial, 1.0
+
+    def run(self) -> Plan:
+        problem, initial = self.problem, self.options.initial
+        if initial:
+            with contextlib.suppress(InvalidPlanError, BlockedError):
+                check_flyable(problem, initial)
+                self._offer(Plan(replace(problem, terrain=None), initial), None)
+        trials: list[_Trial] = []
+        for share, shuns in itertools.cycle(_TRIALS):
+            # With no plan from the first trials, only the required sensors are left to try.
+            is_last_hope = not self.best and len(trials) >= 2
+            trial = self._trial(None if is_last_hope else share, shuns and len(trials) != 3)
+            trial.path = None if trials else initial
+            trials.append(trial)
+            while trial.fits < _FITS_A_TRIAL and not trial.failure and self._may_go_on():
+                self._round(trial)
+            if not self.best and (len(trials) == 4 or not self._may_go_on()):
+                raise self._refusal(trials[0].failure)
+            is_cheap = self.most_added < _SMALL_SHARE * problem.budget
+            if self.best and (self._has_all() or is_cheap or self._done() > 1 - _LAST_SHARE):
+                break
+        last = replace(self.best_trial or trial, wanted=np.ones(len(problem.sensors), bool))
+        while self._done() < 1 and not (self._has_all() or last.failure):
+            self._round(last)
+        assert self.best
+        check_plan(self.best)
+        options, seconds = self.options, time.monotonic() - self.began
+        vars(self.best).update(solver=options.solver, seed=options.seed, solve_seconds=seconds)
+        vars(self.best).update(iterations=self.iterations)
+        return self.best
+
+    def _trial(self, share: float | None, shuns: bool) -> _Trial:
+        problem, ground = self.problem, self.terrain.ground
+        ends, elevations = ground.at([problem.start, problem.goal]), ground.at(problem.positions)
+        # A sensor on unknown ground may still be heard from the known ground beside it.
+        apart = np.nan_to_num(np.abs(elevations - ends.mean()))
+        wanted = problem.required.copy()
+        if share and len(apart):
+            wanted |= apart <= np.quantile(apart, share)
+        top = np.nanmax([*ends, *elevations[wanted]]) + _WORTH_AVOIDING
+        if shuns and self.dearest:
+            shunned = self.walls.dear_ground(_places(self.dearest), top)
+        else:
+            shunned = []
+        return _Trial(
+            wanted, shunned, problem.budget * (1.0 if shunned else self.level_share), None
+        )
+
+    def _round(self, trial: _Trial) -> None:
+        problem, options, began = self.problem, self.options, time.monotonic()
+        self.rounds += 1
+        limit = self._round_seconds()
+        part = options._replace(
+            time_limit=limit or None,
+            iterations=options.iterations and math.ceil(options.iterations / _ROUNDS),
+            seed=(options.seed * 1000 + self.rounds) % 2**64,
+            initial=trial.path,
+            on_progress=None,
+        )
+        sensors = list(itertools.compress(problem.sensors, trial.wanted))
+        level = replace(
+            problem,
+            sensors=sensors,
+            terrain=None,
+            airspace=_with(self.walls.airspace, trial.shunned),
+            budget=max(trial.budget, 0.0),
+        )
+        try:
+            solved = self.solve_level(level, part)
+            self.iterations += solved.iterations
+            trial.path = solved.path
+            self._offer(solved, trial)
+        except BlockedError as blocked:
+            self.walls.raise_at(blocked.points)
+        except (BudgetTooSmallError, RequiredSensorsError) as error:
+            # The shortest way is fitted even if it is too long, to learn what it really needs.
+            trial.budget, trial.misses = error.needed * (1 + 1e-6), trial.misses + 1
+            if math.isinf(error.needed) or trial.misses > 2 * _FITS_A_TRIAL:
+                trial.failure = error
+        except InfeasibleError as error:
+            trial.failure = error
+        self.overhead = max(time.monotonic() - began - limit, 0.0)
+        if self.best and options.on_progress:
+            best, seconds = self.best, time.monotonic() - self.began
+            fraction = min(self._done(), 1.0)
+            options.on_progress(
+                Progress(best.reward, best.air_distance, seconds, self.iterations, fraction)
+            )
+
+    def _offer(self, level: Plan, trial: _Trial | None) -> None:
+        """Keep the plan if it is the best that fits, and correct the trial's budget by it."""
+        plan, price = fitted(level, self.problem, self.terrain), self.options.corner_price
+        corners = price * count_corners(level.path) if price else 0.0
+        searched, needed = level.air_distance + corners, plan.air_distance + corners
+        spare = self.problem.budget - needed
+        self.level_share = (searched + 1) / (needed + 1)
+        if needed - searched > self.most_added:
+            self.most_added, self.dearest = needed - searched, level.path
+        if trial:
+            trial.fits, trial.misses = trial.fits + 1, 0 if spare >= 0 else trial.misses + 1
+            # Each miss in a row cuts deeper, since a shorter path may climb just as much.
+            step = spare * self.level_share * (1.0 if spare >= 0 else 1.5**trial.misses)
+            trial.budget = max(searched + step, searched / 2)
+        if missed_required(plan):
+            return
+        self.least_needed = min(self.least_needed, needed)
+        merit = (plan.reward, -plan.air_distance)
+        if spare >= 0 and (not self.best or merit > (self.best.reward, -self.best.air_distance)):
+            self.best, self.best_trial = plan, trial and replace(trial)
+
+    def _done(self) -> float:
+        """Return the share of the work that the next round would end at. 1 or more stops."""
+        options = self.options
+        if options.cancel and options.cancel():
+            return 1.0
+        shares = [self.rounds / _ROUNDS if options.iterations else 0.0]
+        if limit := options.time_limit:
+            next_round = self._round_seconds() + 2 * self.overhead
+            shares.append((time.monotonic() - self.began + next_round) / limit)
+        return max(shares)
+
+    def _has_all(self) -> bool:
+        return bool(self.best and np.isfinite(self.best.arrivals)[self.problem.rewards > 0].all())
+
+    def _may_go_on(self) -> bool:
+        """A plan a moment late is better than none."""
+        return self._done() < 1 if self.best else self.rounds < _MOST_ROUNDS
+
+    def _round_seconds(self) -> float:
+        limit = self.options.time_limit
+        return min(max(limit / _ROUNDS, _SHORTEST_ROUND), _LONGEST_ROUND) if limit else 0.0
+
+    def _refusal(self, failure: InfeasibleError | None) -> InfeasibleError:
+        problem, needed, walls = self.problem, self.least_needed, self.walls
+        ids = [sensor.id for sensor in problem.sensors if sensor.required]
+        if math.isfinite(needed):
+            target = f"the required sensors {', '.join(ids)}" if ids else "the goal"
+            message = (
+                f"with its climbs, no way to {target} was found in a budget of "
+                f"{problem.budget:g} m: {rounded_up(needed)} m would do"
+            )
+            if ids:
+                return RequiredSensorsError(message, ids, needed)
+            return BudgetTooSmallError(message, needed)
+        if failure and walls.airspace is problem.airspace:
+            return failure
+        if isinstance(failure, RequiredSensorsError):
+            cause = "the ground is too steep on the way: raise the ceiling, or the rates"
+            cause = unknown_ground(walls.void, problem.origin) if walls.void else cause
+            names = ", ".join(failure.ids)
+            message = f"the required sensors {names} cannot be reached, since {cause}"
+            return RequiredSensorsError(message, failure.ids, math.inf)
+        return _no_route(problem, walls)
