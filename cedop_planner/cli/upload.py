@@ -19,6 +19,7 @@ from cedop_planner.mission.items import Item
 from cedop_planner.mission.preflight import check_first_waypoint, check_items
 from cedop_planner.mission.settings import RANGES, MissionSettings
 from cedop_planner.model.errors import InputError
+from cedop_planner.pictures import wording
 
 
 def add_parser(subparsers: Any) -> None:
@@ -89,6 +90,9 @@ def _saved_mission(source: SavedPlanOptions) -> _Reader:
     saved = source.read()
     mission = build_mission(saved.plan, saved.vehicle, saved.settings)
     terminal.say(f"Mission: {mission.summary()}")
+    if saved.plan.profile:
+        start = wording.place(saved.plan.problem.start, saved.plan.problem.origin)
+        terminal.warn(f"its heights count from the ground at {start}: take off from nowhere else")
     return lambda _: _Upload(mission.items, partial(geofence_of, mission), saved.vehicle.airframe)
 
 

@@ -10,6 +10,7 @@ from cedop_planner.geometry.segments import HEADING, LENGTH, Floats
 from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.problem import Problem
+from cedop_planner.model.terrain import Terrain
 from cedop_planner.model.vehicle import GRAVITY, Vehicle
 from cedop_planner.model.wind import Wind, air_distances
 
@@ -29,6 +30,8 @@ _TAKEOFF_SECONDS = {"fixed_wing": 11.0, "multicopter": 4.0}
 # A plane's final is flown at this share of its airspeed, but no slower than FW_GND_SPD_MIN.
 _FINAL_SHARE, _LEAST_GROUND_SPEED = 2 / 3, 5.0
 _ROLL_OUT_SECONDS = 6.0
+# The least speed that a multicopter is asked for, in m/s.
+_SLOWEST = 0.2
 # Turns near the ground are no steeper than this, whatever the plan's are.
 _CIRCUIT_BANK = math.radians(35)
 
@@ -44,13 +47,12 @@ class Aircraft:
     switch_distance: float
     circuit_radius: float
     settings: MissionSettings
+    terrain: Terrain | None = None
+    #: How far to either side the ground counts.
+    clearance: float = 0.0
 
     @classmethod
     def flying(cls, problem: Problem, vehicle: Vehicle, settings: MissionSettings) -> "Aircraft":
-        if problem.terrain:
-            raise InputError(
-                "a mission cannot follow terrain yet: plan without the one or the other"
-            )
         airspeed = problem.airspeed or vehicle.airspeed or CRUISE_SPEEDS[vehicle.airframe]
         fastest = airspeed + problem.wind.speed
         switch_distance = ACCEPTANCE_RADII[vehicle.airframe]
@@ -70,6 +72,8 @@ class Aircraft:
             switch_distance=settings.switch_distance or switch_distance,
             circuit_radius=max(problem.ground_turn_radius, gentle_radius),
             settings=settings,
+            terrain=problem.terrain,
+            clearance=problem.airspace.clearance if problem.terrain else 0.0,
         )
 
     @property
@@ -124,6 +128,14 @@ class Aircraft:
         drops = 2 * peak - ends.sum(axis=0)
         steady = length - (peak**2 - squares) / _MEAN_ACCELERATION + _LINGERING * drops / 2
         return self.airspeed * (drops / _MEAN_ACCELERATION + steady / peak)
+
+    def leg_speed(self, course: float, length: float, rise: float) -> float:
+        """Return a multicopter's speed over the ground, lowered to keep to the terrain's rates."""
+        speed = self.ground_speed(course)
+        if self.terrain is None or not (length and rise):
+            return speed
+        rate = self.terrain.climb_rate if rise > 0 else self.terrain.sink_rate
+        return min(speed, max(length * rate / abs(rise), _SLOWEST))
 
     def air_distances(self, segments: Floats) -> Floats:
         return air_distances(segments, self.wind, self.airspeed)

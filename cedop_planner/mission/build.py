@@ -61,15 +61,18 @@ class Mission:
 
     def summary(self) -> str:
         aircraft = self.aircraft
+        height = f"{aircraft.altitude:g} m{' or more above the ground' * bool(aircraft.terrain)}"
         return (
             f"{len(self.items)} items for a {aircraft.airframe.replace('_', '-')} at "
-            f"{aircraft.altitude:g} m and {aircraft.airspeed:g} m/s; {self.air_distance:.0f} m of "
+            f"{height} and {aircraft.airspeed:g} m/s; {self.air_distance:.0f} m of "
             f"the budget with {self._additions}"
         )
 
     def check(self) -> None:
         """Raise MissionError unless PX4 will fly it, and it keeps the plan's promises."""
         self.check_feasible()
+        if too_low := self.route.faults.ground:
+            raise MissionError("ground", f"{too_low}: {_PLAN_AGAIN}, or widen the clearance")
         for fault in (self.airspace_fault(), self.sensor_fault(), self.budget_fault()):
             if fault:
                 raise fault
@@ -142,8 +145,13 @@ class Mission:
                 items.append((row, at_position(Command.TAKEOFF, *position)))
                 continue
             # A multicopter is told its ground speed, which must vary to keep its airspeed in wind.
+            rise = height - float(route.points[row - 1, 2]) if row <= route.goal else 0.0
             over_ground = not aircraft.is_fixed_wing
-            wanted = aircraft.ground_speed(leg.heading) if over_ground else aircraft.airspeed
+            wanted = (
+                aircraft.leg_speed(leg.heading, leg.length, rise)
+                if over_ground
+                else aircraft.airspeed
+            )
             if not speed or leg.length * abs(wanted - speed) > _SPEED_SLACK * speed:
                 speed = wanted
                 items.append((row, change_speed(speed, over_ground=over_ground)))

@@ -15,7 +15,8 @@ import numpy as np
 from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.geometry.path import Path, Pose
 from cedop_planner.mission.aircraft import Aircraft
-from cedop_planner.mission.chords import corner_cut
+from cedop_planner.mission.chords import chord_ends, corner_cut
+from cedop_planner.mission.over_ground import clears_circuit
 from cedop_planner.model.errors import NoRouteError
 
 #: The aircraft flies straight below this height, in metres.
@@ -54,8 +55,8 @@ def climb(
     if circuit := _best(_climb, aircraft, Pose(*start, heading), airspace, free):
         return circuit
     raise NoRouteError(
-        "no take-off circuit from the start is clear of the zones and inside the fence: move the "
-        "start, or change mission.runway_heading_deg, or lower the altitude"
+        f"no take-off circuit from the start is clear of {_obstacles(aircraft)} and inside the "
+        "fence: move the start, or change mission.runway_heading_deg, or lower the altitude"
     )
 
 
@@ -75,10 +76,11 @@ def approach(
     if circuit := _best(_approach, aircraft, Pose(*goal, heading), airspace, free):
         return circuit
     if must:
-        return approach(aircraft, goal, heading, Airspace(), free=free)
+        aircraft = aircraft if airspace else replace(aircraft, terrain=None)
+        return approach(aircraft, goal, heading, Airspace(), free=free, must=True)
     raise NoRouteError(
         f"no landing approach to the goal, with its final of {_final_length(aircraft):.0f} m, is "
-        "clear of the zones and inside the fence: move the goal, or change "
+        f"clear of {_obstacles(aircraft)} and inside the fence: move the goal, or change "
         "mission.runway_heading_deg, or raise mission.landing_slope_deg with PX4's FW_LND_ANG"
     )
 
@@ -148,7 +150,7 @@ def _best(
             # The plan has yet to be found, and needs room to turn on its side of the joint.
             onward = circuit.heading + (0.0 if shape is _climb else math.pi)
             parts.append(Path([(joint.x, joint.y, onward, radius, 0.0)]))
-        return not any(map(limits.breach, parts))
+        return not any(map(limits.breach, parts)) and _clears_ground(circuit, shape, aircraft)
 
     for runways in _runways(aircraft, joint.heading):
         poses = [joint._replace(heading=heading) for heading in headings]
@@ -159,6 +161,22 @@ def _best(
             if clear := next((c for c in circuits if is_clear(c, limits)), None):
                 return clear
     return None
+
+
+def _clears_ground(circuit: Circuit, shape: _Shape, aircraft: Aircraft) -> bool:
+    if aircraft.terrain is None:
+        return True
+    along = chord_ends(circuit.turn, aircraft.settings.chord_error)
+    turn, shares = circuit.turn.poses_at(along), along / circuit.turn.length
+    ground = circuit.straight.start
+    if shape is not _climb:
+        turn, shares, ground = turn[::-1], 1 - shares[::-1], circuit.straight.end
+    turn[:, 2] = circuit.height + (aircraft.altitude - circuit.height) * shares
+    return clears_circuit(np.vstack([(ground.x, ground.y, 0.0), turn]), aircraft)
+
+
+def _obstacles(aircraft: Aircraft) -> str:
+    return "the ground and the zones" if aircraft.terrain else "the zones"
 
 
 def _runways(aircraft: Aircraft, heading: float) -> Iterator[list[float]]:

@@ -10,6 +10,7 @@ from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.mission import circuits
 from cedop_planner.mission.aircraft import Aircraft
 from cedop_planner.mission.chords import corner_cut
+from cedop_planner.mission.over_ground import with_room
 from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model.errors import BudgetTooSmallError
 from cedop_planner.model.problem import Problem
@@ -93,6 +94,7 @@ def _charge(problem: Problem, aircraft: Aircraft, airborne: bool) -> tuple[Probl
         goal_heading=goal_heading,
         tracking_margin=max(problem.tracking_margin, cut),
         airspace=replace(airspace, clearance=airspace.clearance + min(cut, room / 2)),
+        terrain=problem.terrain and with_room(problem.terrain, aircraft),
     )
     return charged, charge
 
@@ -111,10 +113,12 @@ def _circuits(
 ) -> tuple[float, float | None, float | None]:
     """Return what a fixed-wing's circuits take, and the start and goal headings that they need."""
     airspace = problem.airspace
+    if problem.terrain:
+        problem.terrain.check_ends(problem.start, problem.goal, airspace.clearance, problem.origin)
     if airspace.breach_at(*problem.start) or airspace.breach_at(*problem.goal):
         airspace = Airspace()  # The solver names that fault better.
     # In still air over open ground, a circuit simply turns with the plan's heading.
-    fix = bool(airspace or problem.wind or aircraft.settings.runway_heading_deg)
+    fix = bool(airspace or problem.wind or problem.terrain or aircraft.settings.runway_heading_deg)
     middle = problem.positions.mean(axis=0) if problem.sensors else problem.goal
     start_heading, goal_heading = problem.start_heading, problem.goal_heading
 

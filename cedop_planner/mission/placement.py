@@ -30,6 +30,8 @@ class Faults(NamedTuple):
 
     missed: list[Sensor]
     breach: Breach | None
+    #: How a leg fails to keep its height over the terrain.
+    ground: str | None = None
 
 
 class _Track(NamedTuple):

@@ -10,7 +10,9 @@ from cedop_planner.geometry.segments import HEADING, LENGTH, Floats
 from cedop_planner.mission import circuits
 from cedop_planner.mission.aircraft import Aircraft
 from cedop_planner.mission.chords import chord_ends, polyline
+from cedop_planner.mission.over_ground import ground_fault, with_bends
 from cedop_planner.mission.placement import Faults, faults, place
+from cedop_planner.model.errors import InvalidPlanError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Sensor
 
@@ -18,6 +20,8 @@ from cedop_planner.model.problem import Sensor
 OVERHEAD = {"fixed_wing": 5.0, "multicopter": 1.0}
 # A leg of fewer metres than this goes straight up or down.
 _STILL = 0.01
+# PX4's MPC_LAND_SPEED, in m/s.
+_LANDING_SPEED = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +51,17 @@ class Route:
             used = vertical * rise / aircraft.altitude
             if (moving := legs[:, LENGTH] > _STILL).any():
                 used[moving] += aircraft.leg_distances(legs[moving])
+        if terrain := aircraft.terrain:
+            on_path = slice(self.start, self.goal)
+            if not aircraft.is_fixed_wing:
+                # On the path it climbs as it flies. Below home, PX4 lands at its slowest.
+                level = (used - vertical * rise / aircraft.altitude)[on_path]
+                waits = terrain.waits(rise[on_path], level / aircraft.airspeed)
+                used[on_path] = level + aircraft.airspeed * waits
+                below = np.clip(-self.points[-1, 2], 0.0, -rise[-1])
+                slower = max(1 / _LANDING_SPEED - 1 / aircraft.settings.descent_rate, 0.0)
+                used[-1] += aircraft.airspeed * below * slower
+            used[on_path] += terrain.climb_cost * np.maximum(rise[on_path], 0.0)
         used[0] += aircraft.takeoff_loss if self.start else 0.0
         return used
 
@@ -64,9 +79,31 @@ class Route:
 
 def lay_out(plan: Plan, aircraft: Aircraft, *, airborne: bool) -> Route:
     """Return the route that climbs to the plan (unless airborne), flies it and lands."""
-    problem, path = plan.problem, plan.path
-    before = np.empty((0, 3)) if airborne else _climb(plan, aircraft)
-    after = _approach(plan, aircraft, airborne)
+    route = _lay_out(plan, aircraft, airborne)
+    if heights := plan.heights:
+        fault = ground_fault(route.points, route.start, route.goal, heights, aircraft)
+        return replace(route, faults=route.faults._replace(ground=fault))
+    if plan.problem.terrain:
+        raise InvalidPlanError("the plan has terrain but no profile: plan again")
+    return route
+
+
+def _at_end(plan: Plan, aircraft: Aircraft, along: float) -> tuple[Aircraft, Floats]:
+    """Return the aircraft at its height over an end of the plan, and the lift of that ground."""
+    if not (heights := plan.heights):
+        return aircraft, np.zeros(3)
+    ground = float(heights.ground_at(along)[0])
+    above = replace(aircraft, altitude=float(heights.at(along)) - ground)
+    return above, np.array([0.0, 0.0, ground - heights.launch])
+
+
+def _lay_out(plan: Plan, aircraft: Aircraft, airborne: bool) -> Route:
+    problem, path, heights = plan.problem, plan.path, plan.heights
+    (first, first_lift), (last, last_lift) = (
+        _at_end(plan, aircraft, at) for at in (0, path.length)
+    )
+    before = np.empty((0, 3)) if airborne else _climb(plan, first) + first_lift
+    after = _approach(plan, last, airborne) + last_lift
     collected = set(plan.collected)
     overhead = OVERHEAD[aircraft.airframe]
     sensors = [
@@ -75,8 +112,9 @@ def lay_out(plan: Plan, aircraft: Aircraft, *, airborne: bool) -> Route:
     switch_distance = aircraft.switch_distance
 
     def placed(along: Floats, sensors_kept: list[Sensor], airspace: Airspace) -> Route:
+        along = with_bends(along, heights) if heights and path.length else along
         cruise = path.poses_at(along)
-        cruise[:, 2] = aircraft.altitude
+        cruise[:, 2] = heights.at(along) - heights.launch if heights else aircraft.altitude
         points = np.vstack([before, cruise, after])
         movable = np.ones(len(points), bool)
         # The take-off and the final stay on the runway's line.

@@ -8,8 +8,10 @@ import numpy as np
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.model import values
-from cedop_planner.model.errors import InputError
+from cedop_planner.model.errors import GoalBlockedError, InputError, StartBlockedError
 from cedop_planner.model.ground import Ground
+
+Point = tuple[float, float]
 
 #: The least room between the altitude and the ceiling, in metres.
 NARROWEST_BAND = 5.0
@@ -79,6 +81,18 @@ class Terrain:
                 "and no lower slant height"
             )
 
+    def check_ends(self, start: Point, goal: Point, reach: float, origin: Origin | None) -> None:
+        ends = (("start", start, StartBlockedError), ("goal", goal, GoalBlockedError))
+        for name, end, error in ends:
+            lowest, highest = self.ground.around(np.array([end]), reach)[:, 0]
+            if math.isnan(highest):
+                raise error(f"at the {name}, {unknown_ground(end, origin)}")
+            if highest - lowest > self.band - 1:
+                raise error(
+                    f"the ground within the clearance of the {name} rises by {highest - lowest:.0f}"
+                    f" m, so no height fits there: move the {name}, or raise the ceiling"
+                )
+
     def limits(
         self, lowest: Floats, highest: Floats, seconds: Floats, first: tuple[float, float]
     ) -> tuple[Floats, Floats]:
@@ -116,7 +130,7 @@ class Profile:
     altitude: tuple[float, ...]
 
 
-def unknown_ground(point: tuple[float, float], origin: Origin | None) -> str:
+def unknown_ground(point: Point, origin: Origin | None) -> str:
     """Say where the ground is not known, and which SRTM tile holds that place."""
     if origin is None:
         return f"the ground at {point[0]:.0f},{point[1]:.0f} is not known: give a grid that has it"

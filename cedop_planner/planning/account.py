@@ -45,6 +45,8 @@ class Account:
         used = np.append(0.0, np.cumsum(route.air_distances(aircraft)))
         climb, on_path = float(used[route.start]), used[route.start : route.goal + 1]
         added = on_path - climb - plan.problem.air_distances_to(plan.path, route.along)
+        if heights := plan.heights:
+            added -= heights.cost_by(route.along) - heights.cost_by(0.0)
         # Chords are shorter than their arcs, but Offboard flies the arcs.
         added = np.maximum.accumulate(np.maximum(added, 0.0))
         landing = float(used[-1] - used[route.goal])

@@ -159,8 +159,8 @@ class Diverter:
 
 
 def is_clear(account: Account) -> bool:
-    """Whether a mission's corners and approach keep out of the zones too."""
-    return not (account.route and account.route.faults.breach)
+    """Whether a mission's corners and approach keep out of the zones, and off the ground."""
+    return not (account.route and (account.route.faults.breach or account.route.faults.ground))
 
 
 def _respected(airspace: Airspace, way: Path) -> Airspace:

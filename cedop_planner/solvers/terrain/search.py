@@ -16,12 +16,10 @@ from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.check import check_flyable, check_heights, check_plan, missed_required
 from cedop_planner.model.errors import (
     BudgetTooSmallError,
-    GoalBlockedError,
     InfeasibleError,
     InvalidPlanError,
     NoRouteError,
     RequiredSensorsError,
-    StartBlockedError,
 )
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
@@ -66,7 +64,9 @@ class _Trial:
 
 def solve_over_terrain(problem: Problem, options: Options, solve_level: SolveLevel) -> Plan:
     assert problem.terrain
-    check_ends(problem, problem.terrain)
+    problem.terrain.check_ends(
+        problem.start, problem.goal, problem.airspace.clearance, problem.origin
+    )
     return _Search(problem, problem.terrain, options, solve_level).run()
 
 
@@ -74,7 +74,7 @@ def direct_over_terrain(problem: Problem, direct_level: Callable[[Problem], Plan
     """Return the cheaper of the way over what can be crossed, and the way round what is dear."""
     terrain = problem.terrain
     assert terrain
-    check_ends(problem, terrain)
+    terrain.check_ends(problem.start, problem.goal, problem.airspace.clearance, problem.origin)
     walls = Barriers(problem, terrain)
 
     def way(shunned: list[Polygon]) -> Plan:
@@ -111,19 +111,6 @@ def _climbing(plan: Plan) -> float:
 
 def _places(path: Path) -> Floats:
     return path.poses_at(np.linspace(0, path.length, 300))[:, :2]
-
-
-def check_ends(problem: Problem, terrain: Terrain) -> None:
-    ends = (("start", problem.start, StartBlockedError), ("goal", problem.goal, GoalBlockedError))
-    for name, end, error in ends:
-        lowest, highest = terrain.ground.around(np.array([end]), problem.airspace.clearance)[:, 0]
-        if math.isnan(highest):
-            raise error(f"at the {name}, {unknown_ground(end, problem.origin)}")
-        if highest - lowest > terrain.band - 1:
-            raise error(
-                f"the ground within the clearance of the {name} rises by {highest - lowest:.0f} m, "
-                f"so no height fits there: move the {name}, or raise the ceiling"
-            )
 
 
 def _no_route(problem: Problem, walls: Barriers) -> NoRouteError:
