@@ -92,7 +92,7 @@ class Polygon:
         """The zone as a shapely polygon."""
         import shapely
 
-        return shapely.Polygon(self.shell, self.holes)
+        return shapely.polygons(self.shell, [shapely.linearrings(h) for h in self.holes] or None)
 
     def contains(self, points: Floats) -> NDArray[np.bool_]:
         import shapely
@@ -156,10 +156,17 @@ class Airspace:
         """Return how far each point is from forbidden air, clearance included; negative in it."""
         targets = np.asarray(points, dtype=float).reshape(-1, 2)
         margins = np.full(len(targets), math.inf)
-        for zone, is_fence, _ in self.limits():
-            distance = Path(zone.boundary).closest(targets)[0]
-            allowed = zone.contains(targets) == is_fence
-            margins = np.minimum(margins, np.where(allowed, distance, -distance))
+        limits, boxes = self.limits(), self.boxes
+        # Nearer zones come first, so that the others are ruled out by their boxes.
+        for index in np.argsort(_box_gaps(targets[:1].sum(axis=0), boxes)):
+            zone, is_fence, _ = limits[index]
+            matters = is_fence | (_box_gaps(targets, boxes[index]) <= np.maximum(margins, 0.0))
+            if matters.any():
+                distance = Path(zone.boundary).closest(targets[matters])[0]
+                allowed = zone.contains(targets[matters]) == is_fence
+                margins[matters] = np.minimum(
+                    margins[matters], np.where(allowed, distance, -distance)
+                )
         return margins - self.clearance
 
     def breach_at(self, x: float, y: float) -> Breach | None:
@@ -200,6 +207,10 @@ def gaps(segments: Floats, sides: Floats) -> Floats:
     result[is_circle] = _circle_gaps(segments[is_circle], sides[is_circle])
     result[~is_circle] = _edge_gaps(segments[~is_circle], sides[~is_circle])
     return result
+
+
+def _box_gaps(points: Floats, boxes: Floats) -> Floats:
+    return np.linalg.norm(np.clip(points, boxes[..., :2], boxes[..., 2:]) - points, axis=-1)
 
 
 def _circle_gaps(segments: Floats, circles: Floats) -> Floats:

@@ -267,11 +267,12 @@ def _check_zone(zone: Zone, label: str) -> None:
     for ring in (zone.shell, *zone.holes):
         if len(ring) < 3:
             raise InputError(f"{label} has a ring of {len(ring)} corners: give at least 3")
-        for corner in ring:
-            values.position(f"{label}: a corner's", corner)
+        if not np.abs(ring).max() <= values.MAX_COORDINATE:
+            for corner in ring:
+                values.position(f"{label}: a corner's", corner)
     import shapely
 
-    if not (shape := shapely.Polygon(zone.shell, zone.holes)).is_valid:
+    if not (shape := zone.shape).is_valid:
         raise InputError(
             f"{label} is not a valid polygon ({shapely.is_valid_reason(shape)}): "
             "redraw it so that its sides do not cross"

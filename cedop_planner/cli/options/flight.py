@@ -9,7 +9,7 @@ from cedop_planner.cli import terminal
 from cedop_planner.cli.options import values
 from cedop_planner.cli.options.settings import SettingsOptions
 from cedop_planner.cli.options.terrain import read_terrain
-from cedop_planner.cli.options.zones import ZoneOptions, warn_of_distant_zones
+from cedop_planner.cli.options.zones import ZoneOptions
 from cedop_planner.formats.fields.read import Field, read_field
 from cedop_planner.formats.tables.columns import ROLES
 from cedop_planner.mission.settings import MissionSettings
@@ -154,7 +154,6 @@ class FlightOptions:
         )
         terrain = ground and settings.terrain(ground)
         problem = settings.problem(field.sensors, zones, budget.cautious, terrain=terrain)
-        warn_of_distant_zones(problem)
         search = Search.of(settings)
         # A typed time limit holds beside iterations, and with neither the solver has its own.
         if "time_limit" in self.settings.typed or "time_limit" not in given:

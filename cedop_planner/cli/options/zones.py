@@ -1,6 +1,7 @@
 """The options that give zones and fences."""
 
 import argparse
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,14 +10,10 @@ from cedop_planner.cli.options import values
 from cedop_planner.formats.fields.read import Field
 from cedop_planner.formats.zones.read import read_airspace
 from cedop_planner.geometry.airspace import Airspace
-from cedop_planner.model.problem import Problem
-from cedop_planner.pictures import wording
 from cedop_planner.planning.settings import Settings
 
 # A flight whose altitude is not given may be flown as high as the usual rules allow.
 _USUAL_CEILING = 120.0
-# Wind can nearly double the ground that a budget covers.
-_REACH_PER_BUDGET = 2.0
 
 
 @dataclass(frozen=True)
@@ -75,7 +72,7 @@ class ZoneOptions:
             geographic=field.geographic,
             clearance=settings.clearance,
             start=settings.start or (0.0, 0.0),
-            reach=_REACH_PER_BUDGET * budget,
+            reach=budget * (1 + settings.wind.speed / (settings.vehicle.airspeed or math.inf)),
             height=relief + (settings.vehicle.altitude if has_altitude else _USUAL_CEILING),
             elevation=self.elevation,
             permitted=self.permitted,
@@ -84,15 +81,3 @@ class ZoneOptions:
             **reading,
         )
         return airspace, notes
-
-
-def warn_of_distant_zones(problem: Problem) -> None:
-    """Zones in another grid than the field's would protect nothing, and nobody would notice."""
-    airspace = problem.airspace
-    if airspace.keep_out and not airspace.fences:
-        nearest = float(airspace.margins([problem.start])[0])
-        if nearest > 10 * problem.budget > 0:
-            terminal.warn(
-                f"the nearest zone is {wording.metres(nearest)} from the start: check that the "
-                "zones are in the field's coordinates"
-            )

@@ -59,6 +59,6 @@ def _parsed(text: str, place: str) -> object:
     import shapely
 
     try:
-        return shapely.from_wkt(text)
+        return shapely.from_wkt(" ".join(text.split()))
     except (shapely.errors.ShapelyError, NotImplementedError) as error:
         raise InputError(f"{place} is not valid WKT ({error}): export it again") from None

@@ -1,7 +1,7 @@
 """The plan file. A version may gain keys, but none ever changes its meaning."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
 from cedop_planner.formats.atomic import FilePath
@@ -88,8 +88,8 @@ def _document(saved: SavedPlan) -> dict[str, Any]:
             **{key: given for key in _LIMITS_OF_STAYS if (given := getattr(problem, key))},
             "wind": asdict(problem.wind),
             "clearance": problem.airspace.clearance,
-            "keep_out": [asdict(zone) for zone in problem.airspace.keep_out],
-            "fences": [asdict(zone) for zone in problem.airspace.fences],
+            "keep_out": list(map(_zone_entry, problem.airspace.keep_out)),
+            "fences": list(map(_zone_entry, problem.airspace.fences)),
             "overhead": [zone._asdict() for zone in problem.airspace.overhead],
             "sensors": [{key: getattr(s, key) for key in sensor_keys} for s in problem.sensors],
         },
@@ -167,6 +167,11 @@ def _problem(document: dict[str, Any]) -> Problem:
 
 def _sensor(stored: dict[str, Any]) -> Sensor:
     return Sensor(**{key: stored[key] for key in _SENSOR_KEYS}, dwell=stored.get("dwell", 0.0))
+
+
+def _zone_entry(zone: Zone) -> dict[str, Any]:
+    """`asdict` would copy every corner."""
+    return {part.name: getattr(zone, part.name) for part in fields(zone)}
 
 
 def _zone(stored: dict[str, Any]) -> Zone:

@@ -44,12 +44,37 @@ class AngleColumns:
         extra = [*self._parts, *([] if self._hemisphere is None else [self._hemisphere])]
         return [self._headings[index] or f"column {index + 1}" for index in extra]
 
+    def check_beside(self, other: "AngleColumns", warnings: list[str]) -> None:
+        """Doubt an axis that lacks what the other has: its column may have gone unrecognised."""
+        values = self._cells(self._index)
+        if len(other._parts) > len(self._parts) and all(
+            map(_is_whole, self._cells((self._parts or [self._index])[-1]))
+        ):
+            lacking = "seconds" if self._parts else "minutes"
+        elif self._axis == "lon" and other._hemisphere is not None and self._hemisphere is None:
+            is_signed = self._sign < 0 or any(
+                cells.has_hemisphere(v) or "-" in str(v) for v in values
+            )
+            lacking = "" if is_signed else "east and west"
+        else:
+            return
+        if lacking and values:
+            warnings.append(
+                f"no column gives {lacking} for {self._headings[self._index]!r}: check for one"
+            )
+
     def read(self, row: Row) -> float:
         cell = row.at(self._index)
         degrees = cells.angle(cell, self._letters) * self._scale
         for place, index in enumerate(self._parts, start=1):
-            part = 0.0 if cells.is_missing(row.at(index)) else _sixtieths(row.at(index))
-            degrees = round(degrees + math.copysign(part / 60**place, degrees), 10)
+            # Minutes with decimals need no seconds.
+            if (
+                place == 1
+                or _is_whole(row.at(self._parts[0]))
+                or not cells.is_missing(row.at(index))
+            ):
+                part = _sixtieths(row.at(index)) / 60**place
+                degrees = round(degrees + math.copysign(part, degrees), 10)
         if self._hemisphere is None:
             return degrees if self._sign > 0 or cells.has_hemisphere(cell) else -degrees
         letter = self._letter(row.at(self._hemisphere))
@@ -143,7 +168,7 @@ class AngleColumns:
 
 def _sixtieths(cell: object) -> float:
     try:
-        if 0 <= (value := cells.number(cells.text(cell).rstrip("'\"′″"), ",.")) <= 60:
+        if 0 <= (value := cells.number(cells.text(cell).rstrip("'\"′″ minsec"), ",.")) <= 60:
             return value
     except cells.CellError:
         pass

@@ -65,6 +65,8 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
             match = _DECIMAL_MARK.fullmatch(cell)
             if match and cell.count(match[1]) == 1:
                 marks.add(match[1])
+            elif match and _GROUPED.fullmatch(cell):  # 5.200.100 leaves only the comma.
+                marks.add("," if match[1] == "." else ".")
     return marks.pop() if len(marks) == 1 else None
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Mapping
-from itertools import product
+from itertools import permutations, product
 from typing import TypeVar
 
 from cedop_planner.formats.gis.globe import checked_degrees
@@ -30,7 +30,8 @@ Value = TypeVar("Value")
 _AXES = {"lat": "latitude", "lon": "longitude", "x": "x coordinate", "y": "y coordinate"}
 _TOTALS = ("total", "totals", "sum", "grand total", "average", "mean")
 _UNIT_WORD = re.compile(
-    rf"d|dd|deg|degrees?|decimal|rad|radians|[nsew]|north|south|east|west|{'|'.join(cells.UNITS)}"
+    "d|dd|min|sec|deg|degrees?|decimal|rad|radians|[nsew]|north|south|east|west|"
+    + "|".join(cells.UNITS)
 )
 
 
@@ -60,6 +61,8 @@ class RowReader:
             for axis in ("lat", "lon")
             if self.in_degrees
         }
+        for angle, other in permutations(self._angles.values(), 2):
+            angle.check_beside(other, warnings)
         self._mark = self._decimal_mark(warnings) or table.mark
         self._units: dict[str, tuple[float, int | None]] = {
             role: self._unit(role) for role in ("x", "y", "radius") if role in self.columns
@@ -165,10 +168,8 @@ class RowReader:
     def _is_units(self, row: Row) -> bool:
         axes = [cells.text(self.cell(row, role)) for role in self.columns if role in _AXES]
         is_rule = not "".join(map(cells.text, row.cells)).strip("-=:")
-        return is_rule or all(
-            axis and all(map(_UNIT_WORD.fullmatch, words(axis))) and axis.strip("-–—")
-            for axis in axes
-        )
+        filled = [text for text in map(cells.text, row.cells) if text]
+        return is_rule or all(map(_is_unit, axes if any(axes) else filled))
 
     def _choose_grid(
         self, given: Grid | None, declared: str | None, warnings: list[str]
@@ -208,9 +209,15 @@ class RowReader:
 
     def _decimal_mark(self, warnings: list[str]) -> str | None:
         numeric = [role for role in self.columns if role not in ("id", "required")]
-        indices = [self.columns[role].index for role in numeric]
+        # An angle has no thousands, so a further digit settles its `47,370`.
+        ends = {self.columns[role].index: "0" * (role in self._angles) for role in numeric}
         mark = cells.decimal_mark(
-            {cell for row in self.rows for at in indices if isinstance(cell := row.at(at), str)}
+            {
+                cell + end
+                for row in self.rows
+                for at, end in ends.items()
+                if isinstance(cell := row.at(at), str)
+            }
         )
         amounts = [role for role in numeric if role not in ("lat", "lon")]
         for row, role in product(self.rows, amounts) if mark else ():
@@ -236,6 +243,10 @@ def _find_columns(table: Table, named: Mapping[str, str], prefer_xy: bool) -> di
             "or x and y, or name them with --lat-column and --lon-column"
         )
     return {role: column for role, column in found.items() if role in pair or role not in _AXES}
+
+
+def _is_unit(text: str) -> bool:
+    return bool(text.strip("-–—?")) and all(map(_UNIT_WORD.fullmatch, words(text)))
 
 
 def _not_negative(value: float) -> float:

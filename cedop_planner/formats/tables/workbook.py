@@ -78,10 +78,9 @@ def _rows(page: Any) -> Iterator[Row]:
         return
     margin = [""] * page.start[1]
     for number, row in enumerate(page.iter_rows(), start=1):
-        values = margin + [cell.strip() if isinstance(cell, str) else cell for cell in row]
-        if filled := len(values) - values.count(""):
-            is_comment = filled == 1 and "".join(map(str, values)).startswith("#")
-            yield Row(f"row {number}", values, is_comment)
+        filled = filter(None, (str(cell).strip() for cell in row))
+        if first := next(filled, ""):
+            yield Row(f"row {number}", margin + row, first[0] == "#" and not any(filled))
 
 
 def _with_faults_as_text(source: Source) -> io.BytesIO:

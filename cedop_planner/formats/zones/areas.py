@@ -68,7 +68,7 @@ def labels_among(
     names = {shape.name for shape, _ in others if shape.name}
     forbidden = shapely.STRtree(
         [
-            shapely.Polygon(zone.shell, zone.holes)
+            zone.shape
             for shape, zones in others
             for zone in zones
             if isinstance(zone, Polygon) and not shape.is_fence

@@ -21,8 +21,8 @@ _USUAL_POINT = re.compile(
     r"(\d+):([0-5]\d):([0-5]\d\.?\d*) ?([NS]) (\d+):([0-5]\d):([0-5]\d\.?\d*) ?([EW])"
 )
 _PROPERTIES = {"AN": "name", "AL": "floor", "AH": "ceiling"}
-# Labels, pens, radio details and terrain lines.
-_UNUSED = re.compile(r"A[A-Z]|S[PB]|T[OC]")
+# Some give labels, pens, radio details and terrain lines, which are of no use here.
+_COMMAND = re.compile(r"A[A-Z]|D[PCABY]|V|S[PB]|T[OC]")
 
 Position = tuple[float, float]
 
@@ -32,21 +32,24 @@ def is_openair(text: str) -> bool:
 
 
 def openair_features(text: str) -> Iterator[Feature]:
-    block = None
+    blocks: list[_Block] = []
     for number, line in enumerate(text.split("\n"), start=1):
-        command, rest = [*line.partition("*")[0].split(None, 1), "", ""][:2]
+        line = line.partition("*")[0]
+        command, rest = [
+            *(line if line.isprintable() else cells.text(line)).split(None, 1),
+            "",
+            "",
+        ][:2]
         command = command.upper()
-        if command in ("AC", "TO", "TC") or (
-            block and command == "AN" and block.is_named_and_drawn
-        ):
-            yield from block.features() if block else ()
-            block = _Block(f"line {number}") if command[0] == "A" else None
-        if block and command:
-            try:
-                block.take(command, rest.strip())
-            except ValueError as error:
-                block.properties[FAULT] = f"has in line {number} a value that {error}"
-    yield from block.features() if block else ()
+        if not _COMMAND.fullmatch(command) and (not blocks or command[:1] in "#;/"):
+            continue
+        if not blocks or blocks[-1].ends_at(command):
+            blocks.append(_Block(f"line {number}"))
+        try:
+            blocks[-1].take(command, rest.strip())
+        except ValueError as error:
+            blocks[-1].properties[FAULT] = f"has in line {number} a value that {error}"
+    return (feature for block in blocks if not block.is_terrain for feature in block.features())
 
 
 @dataclass
@@ -64,11 +67,20 @@ class _Block:
     clockwise: bool = True
     width: float | None = None
 
-    @property
-    def is_named_and_drawn(self) -> bool:
-        return "name" in self.properties and bool(self.ring or self.circles or self.airway)
+    has_class: bool = False
+    is_terrain: bool = False
+
+    def ends_at(self, command: str) -> bool:
+        """Each airspace should start with `AC`, but in some files `AN` comes first."""
+        if command == "AC" and self.has_class:
+            return True
+        is_drawn = bool(self.ring or self.circles or self.airway)
+        is_named = "name" in self.properties or self.is_terrain
+        return is_drawn and (command in ("AC", "TO", "TC") or (command == "AN" and is_named))
 
     def take(self, command: str, rest: str) -> None:
+        self.has_class |= command == "AC"
+        self.is_terrain = command != "AC" and (self.is_terrain or command in ("TO", "TC"))
         if command == "AN":
             self.properties["name"] = rest
             return
@@ -101,7 +113,7 @@ class _Block:
             self.ring[first], self.ring[-1] = map(tuple, ends.tolist())
         elif command == "DY":
             self.airway.append(_position(rest))
-        elif not _UNUSED.fullmatch(command) and command[0].isalnum():
+        elif not _COMMAND.fullmatch(command):
             raise ValueError(f"is no OpenAir command, {cells.text(command)[:20]!r}: correct it")
 
     def features(self) -> Iterator[Feature]:
@@ -114,7 +126,7 @@ class _Block:
             yield Feature(place, "LineString", self.airway, properties | width)
         if self.ring:
             yield Feature(place, "Polygon", [self._outline()], properties)
-        elif not self.circles and not self.airway:
+        elif not self.circles and not self.airway and (properties or self.centre):
             yield Feature(
                 place,
                 "Point" if self.centre else "",

@@ -25,8 +25,8 @@ from cedop_planner.model.problem import check_airspace
 from cedop_planner.model.text import printable, some
 
 MAX_CORNERS = 2_000_000
-# Beyond a flight's reach, this many metres allow for its circuits and a faulty shape's true size.
-_SURROUNDINGS = 10_000.0
+# Beyond a flight's reach, so many metres allow for circuits, and for a faulty shape's true size.
+_CIRCUITS, _UNKNOWN_SIZE = 2000.0, 10_000.0
 # How far a flight of unknown reach is taken to go, in judging whether a fault matters.
 _USUAL_REACH = 50_000.0
 # A file with no more corners than this is kept whole, however far its zones lie.
@@ -130,6 +130,12 @@ class _Reader:
                 f"its nearest zone is {min(gaps) / 1000:,.0f} km from the field: check that it "
                 "belongs to this field, and that its positions are longitude first"
             )
+        # Zones in another grid than the field's would protect nothing, and nobody would notice.
+        if self.reach and min(gaps) > 10 * self.reach:
+            source.warnings.append(
+                f"the nearest zone is over {min(gaps):,.0f} m from the start: check that the zones "
+                "are in the field's coordinates"
+            )
         for event, labels in self._warned.items():
             names = some(list(dict.fromkeys(labels)), _LISTED)
             source.warnings.append(f"{event}: {names}")
@@ -151,20 +157,25 @@ class _Reader:
                 self._pass_over_unplaced(shape)
         shapes = [shape for shape in shapes if shape.rings]
         gaps = frame.gaps(shapes, self.start).tolist()
-        near = (_USUAL_REACH if self.reach is None else self.reach) + _SURROUNDINGS
+        reach = _USUAL_REACH if self.reach is None else self.reach
         is_large = self.reach is not None and corners + 4 * len(shapes) > _FEW_CORNERS
         areas: list[tuple[Shape, list[Zone]]] = []
-        pins = []
+        pins, distant, any_pins = [], [], any(shape.is_pin for shape in shapes)
         for shape, gap in zip(shapes, gaps, strict=True):
-            is_far = gap > near and not shape.is_fence
+            beyond = -1.0 if shape.is_fence else gap - reach
+            is_far = beyond > (_UNKNOWN_SIZE if shape.fault or shape.is_pin else _CIRCUITS)
             if self._is_permitted(shape):
                 areas.append((shape, []))
             elif is_far and is_large:
                 self._noted["shapes left out as far beyond the flight's reach"].append(shape.label)
+                if beyond <= _UNKNOWN_SIZE and shape.kind != "Point" and any_pins:
+                    distant.append(shape)
             elif shape.is_pin:
                 pins.append((shape, is_far))
             else:
                 areas.append((shape, self._zones(shape, frame, is_far, is_fence)))
+        # A pin near the flight may be the label of a zone that is not.
+        areas += [(shape, zones_of(shape, frame, self.start, False, len)) for shape in distant]
         are_labels = labels_among([pin for pin, _ in pins], areas, frame)
         for (pin, is_far), is_label in zip(pins, are_labels, strict=True):
             if is_label:

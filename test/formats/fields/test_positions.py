@@ -35,7 +35,7 @@ def degrees(field):
         "lat_deg,lat_min,lon_deg,lon_min\n-33,30.6,-0,21",
         "lat_d,lat_m,lat_s,lat_h,lon_d,lon_m,lon_s,lon_h\n33,30,36,S,0,21,0,W",
         "LatDeg;LatMin;NS;LonDeg;LonMin;EW\n33;30,600;S;0;21,000;W",
-        "Lat,Min,Sec,Hem,Long,Min,Sec,Hem\n33,30,36,S,0,21,,W",
+        "Lat,Min,Sec,Hem,Long,Min,Sec,Hem\n33,30,36,S,0,21,0,W",
         "Lat (°S),Lat ('),Lon (°W),Lon (')\n33,30.6,0,21",
         "Latitude,,Longitude,\ndeg,min,deg,min\n-33,30.6,-0,21",
         "lat (rad),lon (rad)\n-0.584859832,-0.006108652",
@@ -60,6 +60,9 @@ def test_signs_and_parts_are_honoured_wherever_they_stand(tmp_path, text):
         ("lat,lon,aspect\n51.7,0.35,W", (51.7, 0.35), "'aspect' was not taken"),
         ("lat,lon,direction\n51.7,0.35,W", (51.7, 0.35), "'direction' was not taken"),
         ("lat,lat_min,lon\n51.7,42,0.35", (51.7, 0.35), "not added as minutes"),
+        ("lat,lat_min,lon,b\n51,42,1,21", (51.7, 1), "no column gives minutes for 'lon'"),
+        ("lat,N/S,lon\n51.7,N,0.35", (51.7, 0.35), "no column gives east and west"),
+        ("lat;lon;radius\n51,700;0,350;1.200", (51.7, 0.35), "1.200 was read as 1200"),
         ("lat,a,lon,b\n51,42,1,21\n51,43,1,22", (51, 1), "whole degrees"),
         ('position\n"51.7, 0.35"', (51.7, 0.35), "latitude first"),
     ],
@@ -75,6 +78,7 @@ def test_a_doubtful_reading_is_announced(tmp_path, text, place, warning):
     [
         ("lat,lon,E/W\n51.7,0.35,W\n51.7,0.36,", "row 3.*hemisphere"),
         ("lat,lon,E/W\n51.7,-0.35,E", "row 2.*hemisphere"),
+        ("lat_deg,lat_min,lon\n51,,0.3", "0 to 60"),
         ("lat_deg,lat_min,lon\n51,72,0.3", "0 to 60"),
         ("lat (dd.mmss),lon (dd.mmss)\n51.4212,0.2100", "runs degrees and minutes together"),
         ("start_lat,start_lon,end_lat,end_lon\n1,2,3,4", "could both be"),
@@ -126,6 +130,10 @@ def test_a_grid_is_never_put_in_the_wrong_place(tmp_path, options, message):
 def test_a_grid_may_stay_off_the_earth_and_a_wide_field_may_have_an_origin(tmp_path):
     assert "--crs" in read(tmp_path, UTM, start=(500_000, 5_200_000)).warnings[0]
     assert not read(tmp_path, "x,y\n-90000,40000\n70000,-60000", origin=ZURICH).warnings
+
+
+def test_a_northings_thousands_settle_those_of_the_easting(tmp_path):
+    assert degrees(read(tmp_path, "x;y\n500.100;5.200.100", crs=32632)) == [(46.954429, 9.001314)]
 
 
 def test_a_grid_that_goes_unused_is_pointed_out(tmp_path):

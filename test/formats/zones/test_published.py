@@ -112,6 +112,14 @@ def test_an_arc_turns_the_right_way_and_is_never_cut_short(tmp_path, arc, first,
     assert margins(500, last + 1, first + 359).min() > 0
 
 
+def test_files_that_were_joined_lose_no_airspace(tmp_path):
+    circle = "V X=47:22:12 N 008:32:42 E\nDC 0.1\n"
+    text = f"AC R\nAN a\n{circle}\ufeffAC R\n{circle}AN b\nAN c\nAC R\n{circle}TO river\n{circle}"
+    assert [zone.name for zone in read(tmp_path, text)[0].keep_out] == ["a", "b", "c"]
+    with pytest.raises(InputError, match=r"line 5.*no OpenAir command"):
+        read(tmp_path, f"{OPENAIR}DX 47:22:12 N 008:32:42 E\nDC 0.1")
+
+
 def test_an_airway_has_its_width(tmp_path):
     text = "AC A\nV W=0.2\nDY 47:22:12 N 008:32:42 E\nDY 47:25:00 N 008:32:42 E"
     margins = read(tmp_path, text)[0].margins(MAST + np.array([[180, 900], [190, 900]]))
@@ -297,9 +305,17 @@ def test_a_large_file_keeps_every_zone_that_reaches_the_flight(tmp_path):
     rows = [f"z{n},47.37,{8.55 + n / 100},50" for n in range(400)]
     text = "\n".join(["name,lat,lon,radius", *rows, "wide,49,8.54,175000"])
     names = {zone.name for zone in read(tmp_path, text, reach=5000)[0].keep_out}
-    assert {"wide", *(f"z{n}" for n in range(19))} <= names
-    assert len(names) < 25
+    assert {"wide", *(f"z{n}" for n in range(8))} <= names
+    assert len(names) < 12
     assert len(read(tmp_path, text)[0].keep_out) == 401
+
+
+def test_a_label_is_known_though_its_zone_is_left_out_as_distant(tmp_path):
+    def square(east):
+        return feature("Polygon", [[[x + east, y] for x, y in YARD]])
+
+    zones = collection(*map(square, np.arange(300) / 10), feature("Point", [8.645, 47.37]))
+    assert len(read(tmp_path, zones, reach=1000)[0].keep_out) == 1
 
 
 @pytest.mark.parametrize("as_fence", [False, True])
