@@ -1,5 +1,6 @@
 """Plan a flight that may end anywhere, by trying goals."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -16,10 +17,11 @@ from cedop_planner.solvers.solve import DEFAULT_TIME_LIMIT
 Point = tuple[float, float]
 
 # Goals are first spread over the field, then sought near the end of the best flight so far.
-_SPREAD, _NEARBY, _ROUNDS = 10, 4, 2
+_SPREAD, _NEARBY, _ROUNDS = 8, 3, 2
 # Each trial's share of the work. The rest goes to the goal that wins.
-_TRIAL_SHARE = 0.04
-_LAST_SHARE = 1 - _TRIAL_SHARE * (_SPREAD + 1 + _ROUNDS * (_NEARBY + 1) + 1)
+_TRIAL_SHARE = 0.03
+# A trial of fewer seconds says little, so a short time limit has fewer trials.
+_SHORTEST_TRIAL = 0.03
 
 
 def plan_open_flight(
@@ -33,10 +35,14 @@ def plan_open_flight(
     """As `plan_flight`, but the goal of the returned plan is wherever it is best to stop."""
     found: list[Account] = []
     failures: list[InfeasibleError] = []
-    seconds = 0.0
+    seconds = spent = 0.0
+    search = replace(
+        search, time_limit=search.time_limit or (None if search.iterations else DEFAULT_TIME_LIMIT)
+    )
+    trial = min(max(_TRIAL_SHARE, _SHORTEST_TRIAL / (search.time_limit or math.inf)), 0.2)
 
     def attempt(goal: Point, share: float, start_from: Path | None) -> None:
-        nonlocal seconds
+        nonlocal seconds, spent
         if found and search.cancel and search.cancel():
             return
         part = _part_of(search, share)
@@ -47,24 +53,26 @@ def plan_open_flight(
             )
         except InfeasibleError as error:
             failures.append(error)
-        seconds += part.seconds
+        seconds, spent = seconds + part.seconds, spent + share
         found.sort(key=lambda account: (-account.plan.reward, account.total))
 
     for goal in (problem.start, *_spread(problem)):
-        attempt(goal, _TRIAL_SHARE, initial)
+        if spent < 0.35 or not found:
+            attempt(goal, trial, initial)
     if not found:
-        raise min(failures, key=lambda error: getattr(error, "needed", np.inf))
+        raise min(failures, key=lambda error: getattr(error, "needed", math.inf))
     for _ in range(_ROUNDS):
         path = found[0].plan.path
-        for goal in (_last_arrival(found[0]), *_near_the_end(found[0])):
-            attempt(goal, _TRIAL_SHARE, path)
-    attempt(found[0].plan.problem.goal, _LAST_SHARE, found[0].plan.path)
-    attempt(_last_arrival(found[0]), _TRIAL_SHARE, found[0].plan.path)
+        for goal in (*_near_the_end(found[0]), _last_arrival(found[0])):
+            if spent < 0.55:
+                attempt(goal, trial, path)
+    attempt(found[0].plan.problem.goal, max(1 - spent - trial, trial), found[0].plan.path)
+    attempt(_last_arrival(found[0]), trial, found[0].plan.path)
     return replace(found[0], plan=replace(found[0].plan, solve_seconds=seconds))
 
 
 def _part_of(search: Search, share: float) -> Search:
-    limit = search.time_limit or (None if search.iterations else DEFAULT_TIME_LIMIT)
+    limit = search.time_limit
     iterations = search.iterations and max(round(share * search.iterations), 1)
     return replace(
         search, time_limit=limit and share * limit, iterations=iterations, solves=0, seconds=0.0

@@ -89,6 +89,7 @@ def test_a_plan_under_a_zone_cannot_be_raised_into_it(folder):
     assert "passes under TMA" in cedop("export plan.json --altitude 130 -o high.kml").err
     blocked = cedop(f"plan {FARM} --keep-out air.txt --altitude 130")
     assert (blocked.status, "--permit" in blocked.err) == (3, True)
+    assert "the start is inside: TMA" in blocked.err
     assert (
         "permitted: TMA" in planned(f"{FARM} --keep-out air.txt --altitude 130 --permit TMA")[0].err
     )

@@ -1,11 +1,12 @@
 """The options that describe a field and a flight, and the problem that they add up to."""
 
 import argparse
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from cedop_planner.cli import terminal
+from cedop_planner.cli import shipped, terminal
 from cedop_planner.cli.options import values
 from cedop_planner.cli.options.settings import SettingsOptions
 from cedop_planner.cli.options.terrain import read_terrain
@@ -127,6 +128,8 @@ class FlightOptions:
         given = self.settings.parameters() | ({"mission.enabled": True} if for_mission else {})
         if wind_of(given) and not given.get("airspeed"):
             raise InputError("planning in wind needs the airspeed: give --airspeed M/S")
+        if not os.path.exists(self.field) and self.field in shipped.files("examples"):
+            raise InputError(f"{self.field}: there is no such file: `cedop example` writes one")
         field = read_field(
             self.field, radius=given.get("radius"), origin=origin_of(given), **self.reading
         )

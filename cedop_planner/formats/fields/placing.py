@@ -50,11 +50,16 @@ def check_metres(
         if start and any(start) and abs(start[0]) <= 90 and abs(start[1]) <= 180:
             raise InputError(f"the start looks like LAT,LON, and {ask_for_crs(positions, start)}")
         warnings.append(f"{ask_for_crs(positions, None)}, or the plan has no place on Earth")
-    elif globe.look_like_degrees(positions, width=2.0):
-        # GIS tools head degrees with X and Y. A start given as LAT,LON leaves no doubt of that.
-        cure = f"pass --lon-column {headings['x']} --lat-column {headings['y']}"
-        if start:
-            as_typed, as_degrees = (np.abs(positions - at).max() for at in (start, start[::-1]))
-            if as_degrees < 2 < as_typed:
-                raise InputError(f"x and y look like degrees, and the start like LAT,LON: {cure}")
+        return
+    # GIS tools head degrees with X and Y. A start given as LAT,LON leaves no doubt of that.
+    cure = f"pass --lon-column {headings['x']} --lat-column {headings['y']}"
+    is_narrow = globe.look_like_degrees(positions, width=2.0)
+    is_precise = (np.abs(positions.round(3) - positions) > 1e-9).any()
+    if start and (is_narrow or (is_precise and (np.abs(positions) <= (180, 90)).all())):
+        as_typed, as_degrees = (
+            np.abs(positions - at).max(axis=1).min() for at in (start, start[::-1])
+        )
+        if as_degrees < (2 if is_narrow else 0.2) and as_typed > 2:
+            raise InputError(f"x and y look like degrees, and the start like LAT,LON: {cure}")
+    if is_narrow:
         warnings.append(f"x and y were read as metres, but look like degrees; if they are, {cure}")

@@ -127,7 +127,7 @@ def read_field(
     if not entries:
         warnings.append("it has no sensors")
     if radius is not None and (ranged := sum(e.radius not in (None, radius) for e in entries)):
-        (warnings if ranged == len(entries) else table.notes).append(
+        (warnings if reader.columns["radius"].is_vague else table.notes).append(
             f"column {reader.headings['radius']!r} overrides the radius of {radius:g} m for "
             f"{ranged:,} of the sensors (--radius-column none would ignore it)"
         )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cedop_planner.formats.zones.coordinates import Frame
+from cedop_planner.formats.zones.coordinates import ZoneFrame
 from cedop_planner.formats.zones.shapes import Shape
 from cedop_planner.geometry import outlines
 from cedop_planner.geometry.airspace import Circle, Polygon, Zone
@@ -18,7 +18,7 @@ _BESIDE = 100.0
 
 def zones_of(
     shape: Shape,
-    frame: Frame,
+    frame: ZoneFrame,
     start: tuple[float, float],
     simplify: bool,
     warn: Callable[[str], object],
@@ -59,7 +59,7 @@ def zones_of(
 
 
 def labels_among(
-    pins: list[Shape], others: list[tuple[Shape, list[Zone]]], frame: Frame
+    pins: list[Shape], others: list[tuple[Shape, list[Zone]]], frame: ZoneFrame
 ) -> list[bool]:
     """Tell which points without a radius only name an area. Those left out have no zones."""
     import shapely

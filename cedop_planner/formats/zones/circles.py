@@ -6,16 +6,18 @@ from cedop_planner.formats.gis.features import FAULT, RADIUS, Feature
 from cedop_planner.formats.tables import cells
 from cedop_planner.formats.tables.columns import role_of
 from cedop_planner.formats.tables.rows import RowReader
-from cedop_planner.formats.tables.table import Table
+from cedop_planner.formats.tables.table import NoHeaderError, Table, is_number
 from cedop_planner.model.errors import InputError
 
 
 def circle_features(table: Table, reader: RowReader, warnings: list[str]) -> list[Feature]:
     """Positions are longitude and latitude, unless the table is in metres of no known grid."""
     if "radius" not in reader.columns:
+        if not any(
+            is_number(reader.cell(row, role)) for row in reader.rows for role in reader.columns
+        ):
+            raise NoHeaderError
         raise InputError("it has positions but no `radius` column: add one, to make each a circle")
-    if doubts := [note for note in table.notes if "commented out" in note or "spans" in note]:
-        warnings += [doubt.replace("sensors", "zones") for doubt in doubts]
     positions = [reader.position(row) for row in reader.rows]
     points = reader.on_earth(np.array([at for at in positions if at]).reshape(-1, 2), warnings)
     centres = iter((points[:, ::-1] if reader.in_degrees or reader.grid else points).tolist())
@@ -25,7 +27,8 @@ def circle_features(table: Table, reader: RowReader, warnings: list[str]) -> lis
         pairs = zip(headings, row.cells, strict=False)
         properties = {key: cell for key, cell in pairs if role_of(key) != "radius"}
         if not any(key.lower() == "name" for key in properties):
-            properties["name"] = reader.cell(row, "id")
+            first = row.at(0) if not is_number(row.at(0)) else None
+            properties["name"] = reader.cell(row, "id") or first
         try:
             properties[RADIUS] = reader.length(row, "radius")
         except InputError:

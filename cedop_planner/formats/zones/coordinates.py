@@ -41,7 +41,7 @@ class Placing:
 
 
 @dataclass(frozen=True)
-class Frame:
+class ZoneFrame:
     """Shapes are in degrees about `origin`, or else in the field's own metres."""
 
     origin: Origin | None
@@ -73,11 +73,13 @@ class Frame:
         return 0.95 * globe.distances((centre + nearest)[:, ::-1], centre[::-1]) - slack - radii
 
 
-def settle_frame(shapes: Sequence[Shape], crs: str | None, units: Units, field: Placing) -> Frame:
+def settle_frame(
+    shapes: Sequence[Shape], crs: str | None, units: Units, field: Placing
+) -> ZoneFrame:
     """Decide what the shapes are in. Those in a grid are converted to degrees."""
     outlines = [ring for shape in shapes for ring in shape.rings]
     if not outlines:
-        return Frame(None)
+        return ZoneFrame(None)
     grid = Grid(crs) if crs else None
     if grid is None and units is Units.OF_THE_FIELD and _beyond_degrees(outlines):
         grid = field.grid
@@ -86,7 +88,7 @@ def settle_frame(shapes: Sequence[Shape], crs: str | None, units: Units, field: 
             shape.rings = [grid.to_degrees(ring) for ring in shape.rings]
     elif not (grid.in_degrees if grid else _are_degrees(outlines, units, field)):
         _check_metres(outlines, field)
-        return Frame(None)
+        return ZoneFrame(None)
     if field.origin is None:
         raise InputError(
             "it is in latitude and longitude, and the field is in metres: name the field's grid "
@@ -95,7 +97,7 @@ def settle_frame(shapes: Sequence[Shape], crs: str | None, units: Units, field: 
     astray = [shape for shape in shapes if not _is_on_earth(shape)]
     if 2 * len(astray) >= len(shapes):
         raise InputError(f"{astray[0].label} {astray[0].fault}")
-    return Frame(field.origin, bows=grid.in_degrees if grid else units is Units.OF_THE_FIELD)
+    return ZoneFrame(field.origin, bows=grid.in_degrees if grid else units is Units.OF_THE_FIELD)
 
 
 def _are_degrees(outlines: list[Floats], units: Units, field: Placing) -> bool:

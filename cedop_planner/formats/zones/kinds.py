@@ -70,12 +70,15 @@ def _document_layer(document: Any) -> tuple[Layer, Units]:
 
 
 def _table_layer(table: Table, source: Source, grid: Grid | None) -> tuple[Layer, Units]:
+    # Rows that were passed over are only a note for a field, but here each may be a zone.
+    source.warnings += [note.replace("sensors", "zones") for note in table.notes]
     if layer := cell_layer(table, {}, source.warnings):
         return layer, Units.OF_THE_FIELD
-    # A table in degrees has no use for the field's grid, and that is no cause for a warning.
+    table.notes.clear()
     doubts: list[str] = []
     reader = RowReader(table, {"reward": "none", "required": "none"}, grid, doubts)
-    source.warnings += [doubt for doubt in doubts if "--crs" not in doubt]
+    # A table in degrees has no use for the field's grid, and that is no cause for a warning.
+    source.warnings += [doubt for doubt in (*doubts, *table.notes) if "--crs" not in doubt]
     features = circle_features(table, reader, source.warnings)
     return Layer(features), Units.DEGREES if reader.in_degrees or reader.grid else Units.METRES
 

@@ -31,7 +31,7 @@ _PARTS = {
 _DATE = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:[T ].*)?")
 
 
-class Level(NamedTuple):
+class HeightLimit(NamedTuple):
     """`datum` is ground, sea, ellipsoid or pressure."""
 
     metres: float
@@ -45,10 +45,10 @@ class Level(NamedTuple):
         least = {"sea": self.metres, "ellipsoid": self.metres - _GEOID}.get(
             self.datum, _COLD_SHARE * self.metres - _DEEP_LOW
         )
-        return least - (_HIGHEST_GROUND if elevation is None else elevation)
+        return least - (_HIGHEST_GROUND if elevation is None else max(elevation, 0.0))
 
 
-def level(properties: dict[str, Any], side: str) -> Level | None:
+def level(properties: dict[str, Any], side: str) -> HeightLimit | None:
     """Read the `lower` or `upper` limit: from text such as `1000ft AGL`, or from its parts."""
     parts: dict[str, Any] = {}
     for key, value in properties.items():
@@ -69,12 +69,12 @@ def level(properties: dict[str, Any], side: str) -> Level | None:
         return None
     number, datum = float(match["number"]), match["datum"] or ""
     if match["level"] or match["unit"] == "fl":
-        return Level(number * 100 * _FOOT, "pressure", text)
+        return HeightLimit(number * 100 * _FOOT, "pressure", text)
     # With no unit it may be feet, and with no datum the sea: each gives the lower floor.
     metres = number if (match["unit"] or "").startswith("m") else number * _FOOT
     if datum in _GROUND:
-        return Level(metres, "ground", text)
-    return Level(metres, {"std": "pressure", "wgs": "ellipsoid"}.get(datum[:3], "sea"), text)
+        return HeightLimit(metres, "ground", text)
+    return HeightLimit(metres, {"std": "pressure", "wgs": "ellipsoid"}.get(datum[:3], "sea"), text)
 
 
 def headroom(properties: dict[str, Any], elevation: float | None) -> tuple[float, str]:

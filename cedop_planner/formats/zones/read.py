@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from cedop_planner.formats.atomic import FilePath
 from cedop_planner.formats.gis import globe
 from cedop_planner.formats.gis.features import DOUBT, Feature, Layer
@@ -14,7 +16,7 @@ from cedop_planner.formats.gis.grids import Grid
 from cedop_planner.formats.source import Source, reading
 from cedop_planner.formats.zones import limits
 from cedop_planner.formats.zones.areas import labels_among, zones_of
-from cedop_planner.formats.zones.coordinates import Frame, Placing, Units, settle_frame
+from cedop_planner.formats.zones.coordinates import ZoneFrame, Placing, Units, settle_frame
 from cedop_planner.formats.zones.kinds import read_layers
 from cedop_planner.formats.zones.shapes import Shape
 from cedop_planner.geometry.airspace import Airspace, Overhead, Zone
@@ -186,7 +188,7 @@ class _Reader:
                 )
         return gaps
 
-    def _zones(self, shape: Shape, frame: Frame, is_far: bool, as_fence: bool) -> list[Zone]:
+    def _zones(self, shape: Shape, frame: ZoneFrame, is_far: bool, as_fence: bool) -> list[Zone]:
         if shape.is_fence:
             self._check_ceiling(shape)
         elif self._is_no_obstacle(shape):
@@ -205,6 +207,8 @@ class _Reader:
             self._noted[f"shapes that it marks as {role}"].append(shape.label)
         zones = zones_of(shape, frame, self.start, not is_far, warn)
         check_airspace(Airspace(zones))
+        if self.reach and not shape.is_fence and any(_holds(zone, self.start) for zone in zones):
+            self._warned["the start is inside"].append(shape.name or shape.place)
         self.zones[shape.is_fence] += zones
         return zones
 
@@ -258,6 +262,13 @@ class _Reader:
             )
             raise InputError(f"{shape.label} {fault}")
         self._warned["left out for want of a position"].append(shape.label)
+
+
+def _holds(zone: Zone, point: tuple[float, float]) -> bool:
+    west, south, east, north = zone.bounds
+    return (
+        west < point[0] < east and south < point[1] < north and zone.contains(np.array([point]))[0]
+    )
 
 
 def _is_of_a_plan(feature: Feature) -> bool:

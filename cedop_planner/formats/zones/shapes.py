@@ -13,7 +13,7 @@ from cedop_planner.formats.tables.columns import is_length, role_of, unit_column
 from cedop_planner.geometry.segments import Floats
 
 _FENCE_WORDS = ("fence", "geofence", "inclusion")
-_NAMES = ("name", "identifier")
+_OTHER_NAMES = ("name", "identifier", "title", "designator")
 
 
 @dataclass
@@ -81,8 +81,9 @@ def _corners(ring: Any) -> tuple[Floats, bool]:
 
 
 def _name(properties: dict[str, Any]) -> str:
-    names = {key.lower(): value for key, value in properties.items() if key.lower() in _NAMES}
-    name = names.get("name") or names.get("identifier")
+    names = {key.lower(): value for key, value in properties.items() if value}
+    others = (value for key, value in names.items() if key.endswith(_OTHER_NAMES))
+    name = names.get("name") or next(others, None)
     # ED-318 gives it in several languages.
     name = name[0] if isinstance(name, list) else name
     return cells.text(name.get("text") if isinstance(name, dict) else name)

@@ -136,6 +136,14 @@ def test_a_northings_thousands_settle_those_of_the_easting(tmp_path):
     assert degrees(read(tmp_path, "x;y\n500.100;5.200.100", crs=32632)) == [(46.954429, 9.001314)]
 
 
+@pytest.mark.parametrize("more", ["", "\n-104.2201,45.9113"])
+def test_degrees_under_x_and_y_are_not_metres_however_far_they_spread(tmp_path, more):
+    text = f"X,Y\n-99.1012,44.1013{more}"
+    with pytest.raises(InputError, match="--lon-column X"):
+        read(tmp_path, text, start=(44.1, -99.1))
+    assert read(tmp_path, text, start=(44.1, -99.1), crs="EPSG:4326").geographic
+
+
 def test_a_grid_that_goes_unused_is_pointed_out(tmp_path):
     assert "was not used" in read(tmp_path, "lat,lon\n47.3,8.5", crs="EPSG:32632").warnings[0]
 
@@ -168,7 +176,7 @@ def test_a_column_is_used_in_silence_only_if_it_is_plain(
 ):
     field = read(tmp_path, f"x,y,{headings}\n1,2,{values}", radius=10)
     assert (field.sensors[0].radius, field.sensors[0].reward) == pytest.approx((radius, reward))
-    assert warning in field.warnings[0] if warning else not field.warnings
+    assert warning in " ".join(field.warnings + field.notes) if warning else not field.warnings
 
 
 @pytest.mark.parametrize("heading", ["name", "Station Name", "site_code"])
