@@ -16,7 +16,7 @@ from cedop_planner.formats.gis.grids import Grid
 from cedop_planner.formats.source import Source, reading
 from cedop_planner.formats.zones import limits
 from cedop_planner.formats.zones.areas import labels_among, zones_of
-from cedop_planner.formats.zones.coordinates import ZoneFrame, Placing, Units, settle_frame
+from cedop_planner.formats.zones.coordinates import Placing, Units, ZoneFrame, settle_frame
 from cedop_planner.formats.zones.kinds import read_layers
 from cedop_planner.formats.zones.shapes import Shape
 from cedop_planner.geometry.airspace import Airspace, Overhead, Zone
