@@ -40,8 +40,9 @@ def colcon(checkout, *arguments):
     )
 
 
-def test_a_plain_build_installs_the_messages_beside_the_package(checkout):
-    done = colcon(checkout, "build")
+@pytest.mark.parametrize("options", [[], ["--symlink-install"]])
+def test_a_plain_build_installs_the_messages_beside_the_package(checkout, options):
+    done = colcon(checkout, "build", *options)
     assert done.returncode == 0, done.stderr
     prefix = checkout.parents[1] / "install" / "cedop_planner"
     (built,) = prefix.glob("lib/python3*/site-packages/cedop_msgs/built")

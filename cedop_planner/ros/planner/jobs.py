@@ -83,12 +83,11 @@ class Jobs:
         self._busy = True
         self._work.put(partial(self._solve, job, ticket))
 
-    def close(self) -> bool:
-        """Stop the worker. Returns False if it is compiling, which cannot be interrupted."""
+    def close(self) -> None:
+        """Stop the worker, unless it is compiling, which cannot be interrupted."""
         self._closing = True
         self._work.put(None)
         self._thread.join(_CLOSING_SECONDS)
-        return not self._thread.is_alive()
 
     def _handle_events(self) -> None:
         while not self._events.empty():

@@ -55,11 +55,9 @@ class PlannerNode(Node):
         self._outputs.publish_plan()  # One that was kept in the state file.
 
     def destroy_node(self) -> None:
-        stopped = self._jobs.close()
+        self._jobs.close()
         self._servers.destroy()
         super().destroy_node()
-        if not stopped:
-            os._exit(0)  # Ending the interpreter under a thread that is compiling would crash it.
 
     def _tick(self) -> None:
         self._values.show_emptied()
@@ -153,3 +151,5 @@ def main() -> None:
     # Callbacks give up the GIL at every call into ROS, and by default wait 5 ms to get it back.
     sys.setswitchinterval(0.0005)
     spin(PlannerNode)
+    # Taking the interpreter down is slow, and under a thread that is compiling it would crash.
+    os._exit(0)
