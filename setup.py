@@ -28,7 +28,7 @@ setup(
     install_requires=[
         "defusedxml",
         "matplotlib",
-        "numba>=0.60",
+        "numba>=0.60,<0.69",
         "numpy",
         "pyproj",
         "python-calamine>=0.3",

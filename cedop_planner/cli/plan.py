@@ -14,7 +14,7 @@ from cedop_planner.planning.account import Account
 from cedop_planner.planning.explain import why_empty
 from cedop_planner.planning.solving import Search
 from cedop_planner.solvers.progress import Progress
-from cedop_planner.solvers.warm_up import load_solver
+from cedop_planner.solvers.warm_up import get_ready_for
 
 
 def add_parser(subparsers: Any) -> None:
@@ -38,7 +38,7 @@ def run(flight: FlightOptions, outputs: OutputOptions) -> int:
     with drawing_for(outputs.paths) as draw:
         setup = flight.read(for_mission=outputs.has_mission)
         outputs.check_suits(setup.problem, setup.problem.budget)
-        load_solver(on_compile=terminal.announce)
+        get_ready_for(setup.problem, setup.settings.solver, on_compile=terminal.announce)
         with terminal.interruptible() as stopped:
             account = _solve(setup, stopped)
             if stopped.is_set():

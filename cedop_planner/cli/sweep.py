@@ -18,7 +18,7 @@ from cedop_planner.formats.plans.sweeps import Sweep, SweepPoint
 from cedop_planner.model.errors import BudgetTooSmallError, InputError, RequiredSensorsError
 from cedop_planner.pictures import wording
 from cedop_planner.planning.account import Account
-from cedop_planner.solvers.warm_up import load_solver
+from cedop_planner.solvers.warm_up import get_ready_for
 
 _MOST_STEPS = 1000
 _HEADINGS = {"budget": "budget (m)", "battery_wh": "battery (Wh)", "air_distance": "used (m)"}
@@ -52,7 +52,7 @@ def run(flight: FlightOptions, budgets: list[float] | None, outputs: OutputOptio
     if not budgets and not present:
         raise InputError("there is nothing to sweep around a budget of 0: give --budgets")
     budgets = budgets or [present * quarter / 4 for quarter in range(1, 9)]
-    load_solver(on_compile=terminal.announce)
+    get_ready_for(setup.problem, setup.settings.solver, on_compile=terminal.announce)
     with terminal.interruptible() as stopped:
         points = tuple(_solve_each(setup, budgets, stopped))
         if stopped.is_set():

@@ -19,7 +19,8 @@ from numba.extending import lower_builtin
 from cedop_planner.jit.cache import KernelCache
 from cedop_planner.jit.struct import numba_type
 
-_KERNELS: dict[Any, "Kernel"] = {}
+#: Every kernel imported so far, by its handle.
+KERNELS: dict[Any, "Kernel"] = {}
 
 
 class Kernel:
@@ -37,7 +38,7 @@ class Kernel:
                 self.load()
             return self.dispatcher(*args)
 
-        self.handle, _KERNELS[handle] = handle, self
+        self.handle, KERNELS[handle] = handle, self
         template = make_concrete_template(self.name, handle, [self.signature])
         infer_global(handle, numba.types.Function(template))
         lower_builtin(handle, *self.signature.args)(self._call)
@@ -70,23 +71,6 @@ class Kernel:
         return convention.call_function(builder, callee, returned, taken, args)[1]
 
 
-def load_order() -> list[Kernel]:
-    """Return the kernels imported so far, each after all that it calls."""
-    ordered: dict[Kernel, None] = {}
-    for each in _KERNELS.values():
-        ordered |= dict.fromkeys([*each.callees, each])
-    return list(ordered)
-
-
-def load_kernels(on_compile: Callable[[], object] | None = None) -> None:
-    """Load every kernel, and compile those that the cache lacks."""
-    missing = [each for each in load_order() if not each.is_loaded]
-    if on_compile and not all(each.is_cached for each in missing):
-        on_compile()
-    for each in missing:
-        each.load()
-
-
 @functools.cache
 def _kernels_called(function: Any) -> tuple[Kernel, ...]:
     """Follow the global names in a function through the package's steps, deepest kernel first."""
@@ -97,8 +81,8 @@ def _kernels_called(function: Any) -> tuple[Kernel, ...]:
         if not isinstance(value, FunctionType) or not value.__module__.startswith("cedop_planner"):
             continue
         called += (
-            [*_KERNELS[value].callees, _KERNELS[value]]
-            if value in _KERNELS
+            [*KERNELS[value].callees, KERNELS[value]]
+            if value in KERNELS
             else _kernels_called(value)
         )
     return tuple(dict.fromkeys(called))

@@ -49,7 +49,8 @@ class Scene:
         #: A length that the whole scene fits in, turns included.
         self.size = float(np.ptp(points, axis=0).sum() + 8 * self.turn_radius + problem.tolerance)
 
-        reach = problem.planned_radii + _RIM_TOLERANCE * problem.tolerance
+        self.rim_tolerance = _RIM_TOLERANCE * problem.tolerance
+        reach = problem.planned_radii + self.rim_tolerance
         at_end = (np.hypot(*centres.T) <= reach) | (np.hypot(*(centres - (x, y)).T) <= reach)
         #: The chosen sensors whose discs the allowed air does not touch.
         self.out_of_bounds = self._out_of_bounds(centres, reach, chosen & ~at_end)
@@ -104,6 +105,16 @@ class Scene:
         return self.waypoint_discs(np.tile([0.0, 0.0, ANYWHERE], (count - 2, 1)))
 
     @cached_property
+    def table(self) -> Floats:
+        """Each disc's x, y, radius and weight."""
+        return np.column_stack([self.centres, self.radii, self.weights])
+
+    @cached_property
+    def stride(self) -> float:
+        """How far a path may have to move to pass the discs in another way."""
+        return self.turn_radius + float(self.radii.mean())
+
+    @cached_property
     def spacings(self) -> NDArray[np.complex128]:
         """From each of a sample of discs to its nearest neighbours, as x + iy."""
         found = [np.empty(0, dtype=complex)]
@@ -115,7 +126,7 @@ class Scene:
             found.append(steps[is_nearest & (steps != 0)])
         return np.concatenate(found)
 
-    @property
+    @cached_property
     def overlap(self) -> float:
         """About how many times its distance to the next a disc is wide."""
         if not len(self.spacings):

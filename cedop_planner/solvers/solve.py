@@ -104,7 +104,7 @@ def solve_with_corners(
     path = initial.path if isinstance(initial, Plan) else initial
     if path is not None and not np.isfinite(path.array).all():
         raise InputError("the initial path is not finite: give a path from an earlier plan")
-    get_ready_for(problem)
+    get_ready_for(problem, solver, resumes=path is not None)
     options = Options(
         solver, time_limit, iterations, seed, threads, path, on_progress, cancel, corner_price
     )
@@ -127,7 +127,7 @@ def direct_plan(problem: Problem) -> Plan:
     It keeps out of zones, but heeds neither the budget nor required sensors: see `over_budget`.
     """
     _check_problem(problem)
-    get_ready_for(problem)
+    get_ready_for(problem, "direct")
     from cedop_planner.solvers.engine import run_direct
 
     if problem.terrain:

@@ -48,6 +48,11 @@ class Worker:
     def fraction(self) -> float:
         return self.deadline.fraction(self.iterations)
 
+    def work_in(self, share: float) -> float:
+        """Return about how much work fits in this much of the limit, at the pace so far."""
+        spent = self.deadline.share(self.model.work)
+        return share / self.deadline.share(1.0) * (spent + 0.02) / (self.fraction + 0.02)
+
     def fly(self, states: Floats) -> FlownTour:
         return FlownTour(self.model, self.scene.discs, states)
 

@@ -31,8 +31,8 @@ def answer() -> int:
 """
 PROGRAM = """
 from cedop_planner.caller import answer
-from cedop_planner.jit.kernels import load_kernels
-load_kernels(on_compile=lambda: print("compiling"))
+from cedop_planner.jit.loading import kernels_in, load_kernels
+load_kernels(kernels_in("cedop_planner"), on_compile=lambda: print("compiling"))
 print(answer())
 """
 
@@ -74,3 +74,11 @@ def test_a_home_that_cannot_be_written_falls_back_to_a_private_temporary_folder(
     folders = {"CEDOP_CACHE_DIR": blocked, "XDG_CACHE_HOME": blocked, "TMPDIR": install.parent}
     assert output(install, **folders) == ["compiling", "14"]
     assert output(install, **folders) == ["14"]
+
+
+def test_what_the_second_process_compiles_is_linked_to_its_callees_here(install):
+    environment = os.environ | {"CEDOP_CACHE_DIR": str(install.parent / "kernels")}
+    names = ["cedop_planner.caller.answer", "cedop_planner.callee.scaled"]
+    command = [sys.executable, "-B", "-m", "cedop_planner.jit.loading", *names]
+    subprocess.run(command, cwd=install.parent, env=environment, check=True)
+    assert output(install) == ["14"]

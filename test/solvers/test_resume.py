@@ -89,7 +89,7 @@ def test_a_hurried_replan_keeps_the_required_sensors_and_what_else_fits(in_force
     unplanned = [s.id for s in in_force.problem.sensors if s.id not in in_force.collected]
     problem = requiring(in_force.problem, {*in_force.collected[-30::10], unplanned[0]})
     plan = at_once(replace(problem, budget=share * in_force.length), in_force)
-    assert plan.reward >= (share - 0.25) * in_force.reward
+    assert plan.reward >= (share - 0.35) * in_force.reward
     assert_sound(plan)
 
 

@@ -62,9 +62,14 @@ def exact_price(air: WindCost, leg: DoubleTable) -> float:
         if curvature == 0:
             price += length * straight_price(air, leg[row, COS], leg[row, SIN])
         else:
-            course = leg[row, HEADING] - air.heading
-            price += (_swept(air, course + length * curvature) - _swept(air, course)) / curvature
+            price += arc_price(air, leg[row, HEADING], length * curvature) / curvature
     return price
+
+
+@step
+def arc_price(air: WindCost, course: float, turn: float) -> float:
+    """Return the price of an arc of radius 1. Both are negative for a right turn."""
+    return _swept(air, course - air.heading + turn) - _swept(air, course - air.heading)
 
 
 @step

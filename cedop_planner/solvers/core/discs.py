@@ -39,14 +39,14 @@ class Discs(Struct):
         _fit_boxes(self)
 
 
-def block_order(centres: Floats) -> NDArray[np.intp]:
-    """Order points so that each run of 64 is a compact tile."""
+def block_order(centres: Floats, size: int = BLOCK) -> NDArray[np.intp]:
+    """Order points so that each run of this size is a compact tile."""
     count = len(centres)
-    if count <= BLOCK:
+    if count <= size:
         return np.arange(count)
     strip = np.empty(count, dtype=np.intp)
     strip[np.argsort(centres[:, X], kind="stable")] = np.arange(count)
-    strip //= BLOCK * math.ceil(math.sqrt(count / BLOCK))
+    strip //= size * math.ceil(math.sqrt(count / size))
     return np.lexsort((centres[:, Y], strip))
 
 

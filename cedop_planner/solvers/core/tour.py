@@ -45,8 +45,12 @@ class FlownTour:
         weight = discs.weight[self.crossings > 0].sum()
         self.tour = Tour(states, float(self.costs.sum()), float(weight))
 
+    def segments(self) -> Floats:
+        """Return three for each leg, some of which may be empty."""
+        return self._legs.reshape(-1, LEG_ROWS, LEG_COLUMNS)[:, :3, :5].reshape(-1, 5).copy()
+
     def path(self, shift: Floats | float = 0.0) -> Path:
-        segments = self._legs.reshape(-1, LEG_ROWS, LEG_COLUMNS)[:, :3, :5].reshape(-1, 5).copy()
+        segments = self.segments()
         segments[:, :2] += shift
         return Path(without_empty(segments))
 

@@ -1,132 +1,196 @@
-"""The default solver: the SOM's first plan, then rounds of two annealing searches in turn.
+"""The default solver: annealing over sampled states, and a population of belts.
 
-The search over sampled states finds the order of the visits. The search over anchors then uses
-the overlap of the discs, and gets more of each round the more they overlap.
+The search over sampled states finds the order of the visits. Belts then use the room that the
+discs give, and get more of the limit the wider those are.
 """
 
-import math
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Generator, Iterable
 
 import numpy as np
 
-from cedop_planner.geometry.path import Path
+from cedop_planner.solvers.circles.coverage import MOST_DISCS
+from cedop_planner.solvers.circles.population import Population
+from cedop_planner.solvers.circles.search import Heats
+from cedop_planner.solvers.circles.windows import cool_windows
 from cedop_planner.solvers.core.tour import Tour
-from cedop_planner.solvers.hybrid.anchor_search import AnchorSearch
 from cedop_planner.solvers.resume.salvage import salvage
 from cedop_planner.solvers.sampled.graph import merged_sensors
 from cedop_planner.solvers.sampled.search import SampledSearch
-from cedop_planner.solvers.som.epochs import first_plan, sketch
+from cedop_planner.solvers.som.epochs import sketch
 from cedop_planner.solvers.threads import SearchThreads
 from cedop_planner.solvers.worker import Search, Worker
 
+# The heats of the search over sampled states.
+_EXPLORING, _REFINING, _SHORTENING = (2.0, 0.2), (0.5, 0.1), (1.2, 0.1)
+# The heats of belts: from a sketch, from a good tour, and at the very end.
+_MELTING, _WARMING, _SETTLING = (0.5, 0.07), (0.25, 0.07), (0.17, 0.03)
 
-class Heats(NamedTuple):
-    """The first and last heat of each search in a round."""
-
-    sampled: tuple[float, float]
-    anchors: tuple[float, float]
-
-
-_EXPLORING = Heats((2.0, 0.2), (0.7, 0.07))
-_REFINING = Heats((0.5, 0.1), (0.25, 0.03))
-_SHORTENING = Heats((1.2, 0.1), (0.25, 0.03))
-
-# The first part of the limit goes on fresh starts, each worth this much work a sensor squared.
-# Where only one start fits, it gets more of the limit. The rest refines the best tour.
-_STARTS_SHARE, _ONE_START_SHARE, _START_WORK, _MOST_STARTS = 0.6, 0.8, 15_000, 30
-_REFINING_ROUNDS = 2
-# The anchors' share of a round, against how much the discs overlap.
-_OVERLAPS, _ANCHOR_SHARES = (0.6, 1.75), (0.12, 0.7)
-# Above this share, discs crowd so that sampled states cannot follow a tour of anchors.
-_CROWDED = 0.5
-# Among zones an anchor's move costs more, so the anchors get less of a round.
-_AMONG_ZONES = 0.8
+# Fresh starts over sampled states are each worth this much work a sensor squared.
+_START_WORK, _MOST_STARTS = 15_000, 30
+# With no belts, the starts get this part of the limit, or more if only one fits.
+_STARTS_SHARE, _ONE_START_SHARE = 0.6, 0.8
+# The sampled states' share of the limit, against how much the discs overlap.
+_OVERLAPS, _SAMPLED_SHARES = (0.5, 1.2), (0.75, 0.0)
+# A smaller share than this is not worth its set-up. With few belts or none, it is at least this.
+_NO_SAMPLED, _LEAST_SAMPLED, _FEW_MEMBERS = 0.15, 0.3, 3
+# The parts of the belts' share that go on the first members, and on the best one at the end.
+_FOUNDING, _FINISHING = 0.4, 0.1
+# A first member is worth this much work a waypoint, and each has this many children.
+_MEMBER_WORK, _MOST_MEMBERS, _CHILDREN = 100_000, 24, 3
+_STAGES = 3
 # With every sensor collected: the first round's work a sensor, and what counts as shorter.
 _SHORTENING_WORK, _SHORTER, _IDLE_ROUNDS = 400_000, 1 - 2e-4, 2
 
 
 def run_hybrid(threads: SearchThreads, resumes: bool) -> None:
-    """Threads search apart, and all take up the best tour between stages."""
+    """Threads search apart, and share what they have found between stages."""
     searches = [Hybrid(worker) for worker in threads.workers]
-    threads.run(search.explore(resumes) for search in searches)
-    for until in np.linspace(searches[0].explored, 1, _REFINING_ROUNDS + 1)[1:]:
+    threads.run(search.until_all(search.explore(resumes)) for search in searches)
+    for stage in range(_STAGES):
         threads.share_best()
-        threads.run(search.refine(until) for search in searches)
+        _share_members(searches)
+        threads.run(search.until_all(search.refine(stage)) for search in searches)
     threads.share_best()
     if threads.scene.has_all(threads.leader.best):
         threads.run(search.shorten(1.0) for search in searches)
 
 
+def _share_members(searches: list["Hybrid"]) -> None:
+    populations = [search.population for search in searches if search.population]
+    members = {id(member): member for each in populations for member in each.members}
+    for each in populations:
+        each.members = sorted(members.values(), key=lambda member: member.rank)
+
+
 class Hybrid:
     def __init__(self, worker: Worker) -> None:
-        self._worker, self._scene = worker, worker.scene
-        share = float(np.interp(self._scene.overlap, _OVERLAPS, _ANCHOR_SHARES))
-        share *= _AMONG_ZONES if self._scene.problem.airspace else 1.0
-        # Sampled states price a corner at every visit. Only anchors see that a leg needs none.
-        share = max(share, _ANCHOR_SHARES[1]) if self._scene.corner_price else share
-        self._anchor_share = share if self._scene.radii.any() else 0.0
-        each = worker.deadline.share(_START_WORK * (10 + self._scene.discs.count) ** 2)
-        self._starts = int(min(max(_STARTS_SHARE / each, 1), _MOST_STARTS))
-        #: How much of the limit is spent when the starts end.
-        self.explored = _STARTS_SHARE if self._starts > 1 else _ONE_START_SHARE
+        self._worker, scene = worker, worker.scene
+        self._scene = scene
+        self._sampled_search: SampledSearch | None = None
+        self._has_belts = bool(scene.radii.any())
+        self._sampled_share = float(np.interp(scene.overlap, _OVERLAPS, _SAMPLED_SHARES))
+        self._sampled_share = self._sampled_share if self._has_belts else 1.0
+        self.population: Population | None = None
+        self._explored, self._size = 0.0, 1
 
-    def explore(self, resumes: bool) -> Search:
-        """Anneal from several starts, since each settles early which clusters it serves."""
-        worker, scene = self._worker, self._scene
-        bare = worker.best if scene.required_weight else worker.direct
-        if worker.model.is_plain and not scene.required_weight:
-            yield from first_plan(worker)
-        yield from self._prepare()
-        # A tour grown from the direct path seldom gets behind a zone. A sketch begins there.
-        sketches = bool(scene.problem.airspace) and not scene.required_weight
-        ends = np.linspace(worker.fraction, self.explored, self._starts + 1)[1:]
-        for number, until in enumerate(ends):
-            start: Tour | Path = bare if number else worker.best
-            if sketches and (number or not resumes) and not scene.has_all(worker.best):
-                start = yield from sketch(worker)
-                worker.offer(salvage(scene, worker.model, start) or bare)
-                yield
-            yield from self._until_all(self._round(start, until, _EXPLORING))
-
-    def refine(self, until: float) -> Search:
-        yield from self._until_all(self._round(self._worker.best, until, _REFINING))
-
-    def shortest_through_all(self) -> Search:
-        yield from self._prepare()
-        yield from self.shorten(math.inf)
-
-    def shorten(self, until: float) -> Search:
-        """With every sensor wanted, run ever longer rounds for as long as they gain."""
-        worker, idle = self._worker, 0
-        work = _SHORTENING_WORK * (3.0 + self._scene.discs.count)
-        while worker.fraction < until and idle < _IDLE_ROUNDS:
-            before, end = worker.best, min(worker.fraction + worker.deadline.share(work), until)
-            yield from self._round(before, end, _SHORTENING)
-            gained = worker.best.cost < before.cost * _SHORTER or worker.best.weight > before.weight
-            idle, work = 0 if gained else idle + 1, 1.5 * work
-
-    def _prepare(self) -> Search:
-        sensors = yield from merged_sensors(self._scene)
-        self._sampled = SampledSearch(self._worker, sensors, 1 - self._anchor_share)
-
-    def _until_all(self, search: Iterable[None]) -> Search:
+    def until_all(self, search: Iterable[None]) -> Search:
         if not self._scene.has_all(self._worker.best):
             for _ in search:
                 yield
                 if self._scene.has_all(self._worker.best):
                     return
 
-    def _round(self, start: Tour | Path, until: float, heats: Heats) -> Search:
-        worker, sampled = self._worker, self._sampled
+    def explore(self, resumes: bool) -> Search:
+        """Search from several starts, since each settles early which clusters it serves."""
+        worker, scene = self._worker, self._scene
+        bare = worker.best if scene.required_weight else worker.direct
+        first = worker.best if resumes else (yield from self._fresh_tour())
+        if self._has_belts and scene.discs.count <= MOST_DISCS:
+            self.population, self._size = Population(worker), self._affordable_members(first)
+        if self._size < _FEW_MEMBERS:
+            self._sampled_share = max(self._sampled_share, _LEAST_SAMPLED)
+        share = self._sampled_share
+        each = worker.deadline.share(_START_WORK * (10 + scene.discs.count) ** 2)
+        starts = int(
+            min(max((share if self._has_belts else _STARTS_SHARE) / each, 1), _MOST_STARTS)
+        )
+        if not self._has_belts:
+            share = _STARTS_SHARE if starts > 1 else _ONE_START_SHARE
+        tours = []
+        ends = np.linspace(worker.fraction, max(share, worker.fraction), starts + 1)[1:]
+        for number, until in enumerate(ends if share > _NO_SAMPLED else ()):
+            start = first if number == 0 else bare
+            if number and scene.problem.airspace:
+                start = yield from self._fresh_tour()
+            tours.append((yield from self._order(start, until, _EXPLORING)))
+        self._explored = share
+        if self.population:
+            self._explored += _FOUNDING * (1 - share)
+            yield from self._found_population(self.population, first, tours)
+
+    def refine(self, stage: int) -> Search:
+        worker, population = self._worker, self.population
+        last = 1 - _FINISHING * (1 - self._sampled_share)
+        if not population:
+            until = self._explored + (1 - self._explored) * (stage + 1) / _STAGES
+            if self._has_belts:
+                yield from cool_windows(worker, until, _SETTLING)
+            else:
+                yield from self._order(worker.best, until, _REFINING)
+        elif stage == _STAGES - 1 or not population.members:
+            yield from population.add(worker.best, 1.0, _SETTLING)
+        else:
+            span = last - self._explored
+            until = self._explored + span * (stage + 1) / (_STAGES - 1)
+            while (done := worker.fraction) < until:
+                # The population dwindles, so that the last children come of the best.
+                size = max(round(self._size * (last - done) / span), 2)
+                end = done + span / (_CHILDREN * self._size if self._size > 1 else 2)
+                yield from population.breed(size, min(end, until), _WARMING)
+                yield
+
+    def shorten(self, until: float) -> Search:
+        """With every sensor wanted, run ever longer rounds for as long as they gain."""
+        worker, idle = self._worker, 0
+        work = _SHORTENING_WORK * (3.0 + self._scene.discs.count)
+        if self._has_belts and self._scene.discs.count <= MOST_DISCS:
+            self.population = self.population or Population(worker)
+        while (began := worker.fraction) < until and idle < _IDLE_ROUNDS:
+            before, end = worker.best, min(began + worker.deadline.share(work), until)
+            yield from self._order(
+                before, began + max(self._sampled_share, 0.5) * (end - began), _SHORTENING
+            )
+            if self.population:
+                yield from self.population.add(worker.best, end, _SETTLING)
+            elif self._has_belts:
+                yield from cool_windows(worker, end, _SETTLING)
+            gained = worker.best.cost < before.cost * _SHORTER or worker.best.weight > before.weight
+            idle, work = 0 if gained else idle + 1, 1.5 * work
+
+    def _affordable_members(self, first: Tour) -> int:
+        # Where discs overlap, a belt has far fewer circles than the SOM has waypoints.
+        circles = max(min(len(first.states), first.cost / self._scene.stride / 1.5), 10)
+        each = self._worker.deadline.share(_MEMBER_WORK * circles)
+        return int(min(max(_FOUNDING * (1 - self._sampled_share) / each, 1), _MOST_MEMBERS))
+
+    def _found_population(self, population: Population, first: Tour, ordered: list[Tour]) -> Search:
+        """The first members come of the sampled searches' tours, and the others of the SOM's."""
+        worker, ordered = self._worker, sorted(ordered, key=lambda tour: -tour.weight)
+        for number in range(self._size):
+            until = worker.fraction + (self._explored - worker.fraction) / (self._size - number)
+            if number < len(ordered):
+                yield from population.add(ordered[number], until, _WARMING)
+            elif number == len(ordered):
+                yield from population.add(first, until, _MELTING)
+            elif worker.fraction < self._explored:
+                yield from population.add((yield from self._fresh_tour()), until, _MELTING)
+
+    def _fresh_tour(self) -> Generator[None, None, Tour]:
+        """Return a tour from the SOM. One grown from the direct path seldom gets behind a zone."""
+        worker, scene = self._worker, self._scene
+        flown = yield from sketch(worker)
+        tour = flown.tour
+        if (
+            scene.problem.airspace
+            or scene.required_weight
+            or (scene.air.ratio and tour.cost > scene.budget)
+        ):
+            tour = salvage(scene, worker.model, flown.path()) or worker.best
+        worker.offer(tour)
+        yield
+        return tour if scene.has_required(tour) else worker.best
+
+    def _order(self, start: Tour, until: float, heats: Heats) -> Generator[None, None, Tour]:
+        """Anneal over sampled states. Returns the best tour of this round."""
+        if self._sampled_search is None:
+            sensors = yield from merged_sensors(self._scene)
+            self._sampled_search = SampledSearch(
+                self._worker, sensors, max(self._sampled_share, 0.1)
+            )
         # The first round always runs, so that even the least limit gets past the direct path.
-        if worker.fraction >= until and len(worker.found) > 1:
-            return
-        if heats is not _REFINING or self._anchor_share <= _CROWDED:
-            switch = until - self._anchor_share * (until - worker.fraction)
-            yield from sampled.begin_at(start)
-            yield from sampled.cool(switch, *heats.sampled)
-        is_fresh = heats is _EXPLORING and self._scene.has_required(sampled.best)
-        if self._anchor_share and worker.fraction < until:
-            anchors = AnchorSearch(worker, sampled.best if is_fresh else worker.best)
-            yield from anchors.cool(until, *heats.anchors)
+        if self._worker.fraction >= until and len(self._worker.found) > 1:
+            return start
+        yield from self._sampled_search.begin_at(start)
+        yield from self._sampled_search.cool(until, *heats)
+        found = self._sampled_search.best
+        return found if self._scene.has_required(found) else self._worker.best

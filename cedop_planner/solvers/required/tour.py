@@ -37,7 +37,7 @@ class RequiredTour:
         if self.is_unreachable:
             return
         work = self._main.model.work
-        for _ in Hybrid(self._worker).shortest_through_all():
+        for _ in Hybrid(self._worker).shorten(math.inf):
             self._main.model.work = work + self._worker.model.work
             best = self._worker.best
             if self._scene.has_all(best) and best.cost <= self._main.scene.budget:

@@ -90,12 +90,8 @@ class Graph:
         return states[first:], self._worker.scene.waypoint_discs(rows[1:-1, :3]), rows[:, 3].copy()
 
 
-def sensor_table(scene: Scene) -> Floats:
-    return np.column_stack([scene.centres, scene.radii, scene.weights])
-
-
 def merged_sensors(scene: Scene) -> Generator[None, None, Floats]:
-    table, done = sensor_table(scene), 0
+    table, done = scene.table.copy(), 0
     near, gone = np.zeros((2, len(table) + 1), dtype=np.int64)
     while done < len(table):
         done = merge_close(table, scene.discs.boxes, done, scene.premium, near, gone)

@@ -2,7 +2,6 @@
 
 import math
 
-from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.solvers.core.tour import Tour
 from cedop_planner.solvers.sampled.best_tours import BestTours
@@ -39,8 +38,8 @@ class SampledSearch:
         """The best tour since `begin_at`."""
         return self._best_tours.best
 
-    def begin_at(self, start: Tour | Path) -> Search:
-        path = self._worker.fly(start.states).path() if isinstance(start, Tour) else start
+    def begin_at(self, start: Tour) -> Search:
+        path = self._worker.fly(start.states).path()
         self._price = min(self._price, _FIRST_PRICE)
         self._best_tours.restart()
         yield from self._graph.load(self._graph.order_along(path))

@@ -6,7 +6,6 @@ from collections.abc import Generator
 import numpy as np
 
 from cedop_planner.geometry.dubins import State
-from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.solvers.core.legs import CostModel
 from cedop_planner.solvers.core.polish import CHOICES
@@ -17,6 +16,8 @@ from cedop_planner.solvers.worker import Search, Worker
 
 FIRST_GAIN = 10.0  # G
 GAIN_DECREASE = 0.0005  # α
+# By then a ring has used up its budget, and its waypoints hold each other in place.
+_EPOCHS_A_RING = 10
 
 # A kernel call presents sensors to about this many neurons in all.
 _NEURONS_A_CALL = 8000
@@ -24,20 +25,16 @@ _WHOLE_FIELD, _SAMPLE, _SKELETON = 300, 200, 0.8
 
 
 def run_som(worker: Worker) -> Search:
-    network = _new_network(worker, np.arange(worker.scene.discs.count), worker.scene.budget)
     worker.rounds = 0
     while worker.fraction < 1:  # 10
+        if worker.rounds % _EPOCHS_A_RING == 0:
+            network = _new_network(worker, np.arange(worker.scene.discs.count), worker.scene.budget)
         yield from _epoch(worker, network)
         worker.rounds += 1
 
 
-def first_plan(worker: Worker) -> Search:
-    """Learn for one epoch."""
-    yield from _epoch(worker, _skeleton_network(worker))
-
-
-def sketch(worker: Worker) -> Generator[None, None, Path]:
-    """Learn for one epoch as if there were no zones. The path only suggests an order of visits."""
+def sketch(worker: Worker) -> Generator[None, None, FlownTour]:
+    """Learn for one epoch as if there were no zones."""
     scene, network = worker.scene, _skeleton_network(worker)
     model = CostModel(scene.turn_radius, scene.air, Walls(np.empty((0, 4))), scene.corner_price)
     for _ in _present_all(worker, model, network):
@@ -45,7 +42,7 @@ def sketch(worker: Worker) -> Generator[None, None, Path]:
         yield
     settle(model, network, True)
     worker.model.work += model.work
-    return FlownTour(model, scene.discs, network.waypoints()).path()
+    return FlownTour(model, scene.discs, network.waypoints())
 
 
 def _skeleton_network(worker: Worker) -> Network:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cedop_planner.solvers.core.tour import SAME_WEIGHT
-from cedop_planner.solvers.sampled.graph import Graph, Order, sensor_table
+from cedop_planner.solvers.sampled.graph import Graph, Order
 from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, GOAL, START
 from cedop_planner.solvers.sampled.route import ADDED
 from cedop_planner.solvers.sampled.samples import rim_samples
@@ -43,7 +43,7 @@ class _Vns:
             samples = _DISC_SAMPLES if scene.turn_radius else _CORNER_SAMPLES
         else:
             samples = _POINT_SAMPLES if scene.turn_radius else (1, 1)
-        self.graph = Graph(worker, sensor_table(scene), rim_samples(*samples))
+        self.graph = Graph(worker, scene.table, rim_samples(*samples))
         self.route = self.graph.route
 
     def keep(self) -> Order:

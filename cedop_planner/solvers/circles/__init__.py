@@ -1,0 +1,1 @@
+"""Annealing over turning circles: the path is a belt round them, and collects what it crosses."""
