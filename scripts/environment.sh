@@ -57,19 +57,33 @@ update_venv() {
   quietly "$python" -m venv "${options[@]}" "$venv"
 }
 
+# Python compiles the few modules that are used when they are, in far less time than pip does all.
+pip_install() { quietly python -m pip install --no-compile "$@"; }
+
+# A sourced ROS's compiled packages may not load under the next major version of NumPy.
+same_numpy() { python -c 'import numpy; print(f"numpy=={numpy.__version__[0]}.*")'; }
+
 inputs_of_dependencies() { cat "$root"/setup.{py,cfg} "$root"/requirements/*.txt; }
 update_dependencies() {
-  local options=(-r "$root/requirements/build.txt" -e "${root}[px4,test]")
+  local options=(-r "$root/requirements/build.txt" -e "$root")
   if [[ $_CEDOP_ROS == wheels ]]; then
     say "installing ROS 2 Jazzy and the Python dependencies (a few minutes, once)"
     options+=(-r "$root/requirements/ros-wheels.txt" -c "$root/requirements/constraints.txt")
   else
     say "installing the Python dependencies beside ROS 2 $_CEDOP_ROS"
-    # Its compiled packages may not load under the next major version of NumPy.
-    options+=("$(python -c 'import numpy; print(f"numpy=={numpy.__version__[0]}.*")')")
+    options+=("$(same_numpy)")
   fi
-  quietly python -m pip install "${options[@]}"
+  pip_install "${options[@]}"
   [[ $_CEDOP_ROS != wheels ]] || relocate_wheels
+}
+
+# The demo does without these.
+inputs_of_extras() { inputs_of_dependencies; }
+update_extras() {
+  local options=(-c "$root/requirements/constraints.txt")
+  [[ $_CEDOP_ROS == wheels ]] || options=("$(same_numpy)")
+  say "installing the extras and the tools for tests"
+  pip_install -e "${root}[px4,test]" "${options[@]}"
 }
 
 # The wheels' CMake files name the include folders of the machine that built them.
@@ -112,7 +126,9 @@ update_kernels() {
 is_current() { [[ -f $home/$1.stamp && $(<"$home/$1.stamp") == "$("inputs_of_$1" | cksum)" ]]; }
 
 update() {
-  local step
+  local step lock=lock
+  # The kernels compile beside the other steps.
+  [[ $1 != kernels ]] || lock=kernels.lock
   for step in "$@"; do
     is_current "$step" && continue
     mkdir -p "$home" || fail "cannot write to $home: run from a checkout of your own"
@@ -121,15 +137,16 @@ update() {
       is_current "$step" && exit
       "update_$step" 9>&-
       "inputs_of_$step" | cksum >"$home/$step.stamp"
-    ) 9>"$home/lock"
+    ) 9>"$home/$lock"
   done
 }
 
 prepend() { export "$1=$2${!1:+:${!1}}"; }
 
 # After the first time, an edited kernel compiles when it is next used, unless --with-kernels.
+# --for-demo also leaves out the extras.
 enter_environment() {
-  local messages
+  local messages compiling
   update venv
   export VIRTUAL_ENV=$venv
   unset PYTHONDONTWRITEBYTECODE  # Many containers set it, which slows every start.
@@ -138,7 +155,15 @@ enter_environment() {
     prepend AMENT_PREFIX_PATH "$venv"
     prepend CMAKE_PREFIX_PATH "$venv"
   fi
-  update dependencies messages package
+  update dependencies
+  [[ ${1-} == --for-demo ]] || update extras
+  if [[ -n ${1-} || ! -f $home/kernels.stamp ]]; then
+    # A background job would otherwise ignore Ctrl-C.
+    (trap - INT && update kernels) &
+    compiling=$!
+  fi
+  update messages package
+  [[ -z ${compiling-} ]] || wait "$compiling"
 
   # What colcon's setup script would set, without the time that it takes.
   prepend AMENT_PREFIX_PATH "$prefix"
@@ -147,5 +172,4 @@ enter_environment() {
   for messages in "$prefix"/{,local/}lib/python3*/*-packages/cedop_msgs; do
     [[ ! -d $messages ]] || prepend PYTHONPATH "${messages%/*}"
   done
-  if [[ ${1-} == --with-kernels || ! -f $home/kernels.stamp ]]; then update kernels; fi
 }
