@@ -11,7 +11,10 @@
     # own bank limit, so that it has room to correct. A `turn_radius` overrides this.
     bank_limit_deg: 30.0
 
-    radius: 30.0          # m: the radio range of sensors that give none.
+    # The reach over the ground of sensors that give none: from 50 m up, that of a 59 m radio.
+    # To give the radio's own range instead, set `slant_range: true`.
+    radius: 30.0
+    # dwell: 2.0          # s in range that each sensor needs. See docs/time-in-range.md.
     tracking_margin: 5.0  # m taken off each range, since no aircraft flies its path exactly.
     clearance: 10.0       # m to keep from every zone and fence.
 

@@ -5,7 +5,7 @@
     airspeed: 15.0          # FW_AIRSPD_TRIM, at which Offboard always flies.
     bank_limit_deg: 25.0    # A 49 m turn. FW_R_LIM is 50, which leaves room to correct.
     altitude: 40.0
-    radius: 45.0            # For sensors that have none.
+    radius: 45.0            # Over the ground, for sensors that have none.
     tracking_margin: 10.0
     clearance: 15.0
     stray_distance: 50.0    # PX4 turns about 34 m before each waypoint.

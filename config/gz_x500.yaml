@@ -5,7 +5,7 @@
     airspeed: 8.0
     turn_radius: 0.0        # Straight legs: PX4 slows at every waypoint, so few are best.
     altitude: 20.0
-    radius: 45.0            # For sensors that have none.
+    radius: 45.0            # Over the ground, for sensors that have none.
     tracking_margin: 3.0
     clearance: 10.0
     stray_distance: 15.0

@@ -10,7 +10,7 @@
     # cruise speed. 15 m takes a tilt of 24° at this speed.
     turn_radius: 15.0
 
-    radius: 30.0          # m: the radio range of sensors that give none.
+    radius: 30.0          # m over the ground: from 30 m up, the reach of a 43 m radio.
     tracking_margin: 2.0  # m taken off each range.
     clearance: 5.0        # m to keep from every zone and fence.
     stray_distance: 15.0  # m off the path that cause a replan.

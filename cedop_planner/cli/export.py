@@ -31,6 +31,8 @@ def run(source: SavedPlanOptions, outputs: OutputOptions) -> int:
     written, failure = outputs.write_all(saved)
     if written:
         terminal.say_rows(written)
+    for warning in outputs.without_holds(saved.plan):
+        terminal.warn(warning)
     if failure:
         raise failure
     return 0

@@ -49,6 +49,8 @@ def run(flight: FlightOptions, outputs: OutputOptions) -> int:
         problem = account.plan.problem
         rows["Goal"] = f"free, and ends at {wording.place(problem.goal, problem.origin)}"
     terminal.say_rows(rows | summary.plan_rows(account) | written)
+    for warning in (*wording.unserved(account.plan), *outputs.without_holds(account.plan)):
+        terminal.warn(warning)
     if not stopped.is_set() and (reason := _why_empty(setup, account)):
         terminal.warn(f"the plan collects nothing: {reason}")
     if failure:

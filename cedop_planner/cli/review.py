@@ -54,6 +54,7 @@ def run(plan: str, log: str, given: OutputOptions) -> int:
 def _rows(review: "Review", saved: SavedPlan) -> dict[str, str]:
     plan, flight, problem = review.plan, review.flight, review.plan.problem
     missed = [f"{sensor.id} (by {short:.1f} m)" for sensor, short in review.missed]
+    missed += [f"{s.id} ({stay:.1f} of {s.dwell:g} s)" for s, stay in review.too_brief]
     collected = [sensor.id for sensor in review.collected]
     airspeed = problem.airspeed or saved.vehicle.airspeed
     planned = saved.account.total / airspeed if airspeed else None
@@ -65,6 +66,12 @@ def _rows(review: "Review", saved: SavedPlan) -> dict[str, str]:
         "Flight time": wording.duration(flight.seconds)
         + (f" flown, of {wording.duration(planned)} planned" if planned else ""),
     }
+    if timed := [
+        pair
+        for pair in zip(problem.sensors, review.stays, strict=True)
+        if pair[0].dwell and pair[1]
+    ]:
+        rows["In range"] = ", ".join(f"{s.id} {stay:.1f} of {s.dwell:g} s" for s, stay in timed)
     if not math.isnan(flight.charge):
         rows["Battery"] = f"{flight.charge:.0%} left; the reserve is {saved.vehicle.reserve:.0%}"
     if problem.airspace:

@@ -112,6 +112,7 @@ def concerns(situation: Situation) -> Iterator[Concern]:
     if situation.is_lost and situation.phase.airborne and "odom" not in situation.refused:
         yield Level.ERROR, str(situation.no_position())
     yield from _aircraft(situation)
+    yield from ((Level.WARN, text) for text in (in_force.unserved if in_force else ()))
     yield from ((Level.WARN, text) for text in nothing_to_gain(situation))
     for topic, error in situation.refused.items():
         yield Level.ERROR, f"{code_of(error).name}: refused a message on {topic}: {error}"
@@ -126,6 +127,8 @@ def concerns(situation: Situation) -> Iterator[Concern]:
     vehicle = situation.settings.vehicle
     if in_force and vehicle.airframe == "fixed_wing" and not vehicle.planning_turn_radius:
         yield Level.WARN, _NO_TURNS
+    if in_force and in_force.waits.skipped:
+        yield Level.WARN, "the aircraft flew through a hold: have its controller read `stays`"
     yield from _telemetry(situation)
 
 

@@ -1,12 +1,15 @@
 """The plan in force, and the aircraft's progress along it."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from cedop_planner.flight.request import Current
 from cedop_planner.flight.telemetry.navigation import Fix
+from cedop_planner.flight.waits import Waits
 from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.geometry.cursor import Cursor
 from cedop_planner.geometry.path import Path
+from cedop_planner.pictures import wording
 from cedop_planner.planning.account import Account
 
 # Metres that the cursor may move for a sample that has not moved.
@@ -36,10 +39,22 @@ class PlanInForce:
     #: When the aircraft was at the cursor.
     time: float = 0.0
     cursor: Cursor = field(init=False)
+    waits: Waits = field(init=False)
     _unmatched: float = field(default=0.0, init=False)
 
     def __post_init__(self) -> None:
         self.cursor = Cursor(self.path)
+        self.rewind()
+
+    @cached_property
+    def unserved(self) -> list[str]:
+        return wording.unserved(self.current.plan)
+
+    def rewind(self) -> None:
+        self.cursor.along, self.waits = 0.0, Waits(self.current.plan.holds)
+
+    def seconds_left(self, speed: float) -> float:
+        return self.cursor.remaining / speed + self.waits.seconds_left
 
     @property
     def path(self) -> Path:
@@ -58,6 +73,7 @@ class PlanInForce:
         else:
             cursor.along = along
         self.time = fix.time
+        self.waits.update(cursor.along, fix.time)
 
     def along_at(self, time: float, speed: float) -> float:
         """Return where the aircraft will be at a time, if it keeps to the path."""

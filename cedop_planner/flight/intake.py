@@ -81,7 +81,7 @@ class Intake:
     def set_sensors(self, sensors: Iterable[Sensor]) -> None:
         situation = self._situation
         try:
-            field = ActiveField(sensors, situation.settings.radius)
+            field = ActiveField.of(sensors, situation.settings)
         except InputError as error:
             return self.refuse("sensors", error)
         situation.refused.pop("sensors", None)
@@ -92,9 +92,9 @@ class Intake:
             self._changed(triggers.SENSORS)
 
     def add_sensor(self, x: float, y: float) -> None:
-        """Add a sensor with the field's middle reward and radius."""
-        situation, radius = self._situation, self._situation.settings.radius
-        field = situation.field or ActiveField((), radius)
+        """Add a sensor with the field's middle reward, radius and dwell."""
+        situation, settings = self._situation, self._situation.settings
+        field = situation.field or ActiveField.of((), settings)
         others = field.sensors
         try:
             sensor = Sensor(
@@ -103,8 +103,9 @@ class Intake:
                 y,
                 reward=median(other.reward for other in others) if others else 1.0,
                 radius=median(other.radius for other in others) if others else 0.0,
+                dwell=median(other.dwell for other in others) if others else 0.0,
             )
-            situation.own_field = ActiveField((*field.given, sensor), radius)
+            situation.own_field = ActiveField.of((*field.given, sensor), settings)
         except InputError as error:
             return self._log(Level.WARN, f"cannot add a sensor there: {error}")
         situation.standing_field = None
@@ -185,6 +186,7 @@ class Intake:
         situation = self._situation
         self._believe(self._jumps.overdue(at_once=True))
         situation.collected.clear()
+        situation.listener.heard_for = {}
         if not situation.phase.airborne:
             situation.phases.begin_flight()
             situation.budget_from = situation.standing_from = situation.spent
@@ -221,8 +223,8 @@ class Intake:
             self._forget_wind()
         if "wind" in names or "airspeed" in names:
             situation.refused.pop("wind", None)
-        if "radius" in names:
-            situation.apply_radius()
+        if {"radius", "dwell", "slant_range", "altitude"} & {*names}:
+            situation.apply_defaults()
         if names:
             self._changed("the parameters changed")
 
@@ -241,10 +243,15 @@ class Intake:
             self._follow(fix, before)
             if situation.phase is not was:
                 self._changed()
-            if situation.field and not situation.settings.confirm_collection:
+            if situation.field:
                 has_flown = was.airborne or situation.phase.airborne
                 begin = before if before and has_flown and self._flew_straight(before, fix) else fix
-                self._collect(situation.field.passed(begin.position, fix.position))
+                gap = fix.time - before.time if before else math.inf
+                seconds = gap if gap <= situation.timeout else None
+                served = situation.listener.served(
+                    situation.field, begin.position, fix.position, seconds
+                )
+                self._collect([] if situation.settings.confirm_collection else served)
 
     def _follow(self, fix: Fix, before: Fix | None) -> None:
         situation, stray_distance = self._situation, self._situation.settings.stray_distance
@@ -253,7 +260,8 @@ class Intake:
         if situation.phase is Phase.ON_GROUND or (
             situation.phase.airborne and situation.before_path
         ):
-            in_force.cursor.along, in_force.cursor.offset, in_force.time = 0.0, 0.0, fix.time
+            in_force.rewind()
+            in_force.cursor.offset, in_force.time = 0.0, fix.time
             return
         waiting_at = in_force.waiting_at
         if waiting_at is not None and abs(fix.position - waiting_at) > stray_distance:

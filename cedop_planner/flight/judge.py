@@ -6,6 +6,7 @@ from typing import NamedTuple
 from cedop_planner.geometry.airspace import Airspace, Breach
 from cedop_planner.geometry.path import Path
 from cedop_planner.mission.chords import polyline
+from cedop_planner.model.stays import seconds_held
 from cedop_planner.model.wind import Wind
 from cedop_planner.planning.account import Account
 
@@ -36,13 +37,18 @@ def judge(
     along: float = 0.0,
     climb: float | None = None,
     detour: float = 0.0,
+    holding: float | None = None,
 ) -> Verdict:
     """Judge a flight from the ground, or from `along` its path with `climb` metres still to climb.
 
     `detour` is what it takes to get back to the path, less what has been flown of the landing.
+    `holding` is the seconds of holds still to come, which in the midst of one `along` cannot tell.
     """
     climb = account.climb if climb is None else climb
     spare = budget - climb - detour - _needed_from(account, along, wind)
+    if holding is not None and (plan := account.plan).holds:
+        ahead = plan.hold_seconds - float(seconds_held(plan.holds, along))
+        spare += (ahead - holding) * plan.problem.hold_rate
     if not airspace:
         return Verdict(spare, None)
     parts = [climb_of(account) if climb else None, account.plan.path.slice(along)]

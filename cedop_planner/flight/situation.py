@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from cedop_planner.flight.collection import ActiveField
+from cedop_planner.flight.collection import ActiveField, Listener
 from cedop_planner.flight.errors import NoBudgetError, NoSensorsError, NotReadyError
 from cedop_planner.flight.in_force import PlanInForce
 from cedop_planner.flight.judge import Verdict, judge
@@ -40,6 +40,7 @@ class Situation:
         self.own_field: ActiveField | None = None
         #: The reward of each collected id, in the order of collection.
         self.collected: dict[str, float] = {}
+        self.listener = Listener()
         self.in_force: PlanInForce | None = None
         #: The overrides of the request that made the plan. Automatic replans keep to them.
         self.standing = Request()
@@ -61,9 +62,9 @@ class Situation:
         self.edition += 1
         self.changes[reason] = self.edition
 
-    def apply_radius(self) -> None:
+    def apply_defaults(self) -> None:
         self.heard_field, self.own_field, self.standing_field = (
-            field and ActiveField(field.given, self.settings.radius)
+            field and ActiveField.of(field.given, self.settings)
             for field in (self.heard_field, self.own_field, self.standing_field)
         )
 
@@ -144,7 +145,7 @@ class Situation:
         was_down = not self.phase.airborne
         self.phases.update(seen._replace(at_end=seen.at_end and not was_down), self.settings)
         if in_force and was_down and seen.at_end and self.phase.airborne:
-            in_force.cursor.along = 0.0  # The same plan is flown again.
+            in_force.rewind()  # The same plan is flown again.
 
     @property
     def is_lost(self) -> bool:
@@ -196,7 +197,7 @@ class Situation:
         """At the end of the plan, or so near it that no new plan could come in time."""
         if not self.in_force or self.phase is Phase.ON_GROUND:
             return False
-        if not (self.in_force.cursor.along or self.speed):
+        if not (self.in_force.cursor.along or self.speed) or self.in_force.waits.seconds_left:
             return False
         return self.in_force.path.length - self.along <= max(self.speed, 1.0)
 
@@ -216,7 +217,7 @@ class Situation:
             return navigation.spent
         until = navigation.fix.time + self.timeout
         if in_force:
-            until = max(until, in_force.time + in_force.cursor.remaining / navigation.spending)
+            until = max(until, in_force.time + in_force.seconds_left(navigation.spending))
         unseen = max(min(self.clock.time, until) - navigation.fix.time, 0.0)
         return navigation.spent + navigation.spending * unseen
 
@@ -249,6 +250,7 @@ class Situation:
             along=0.0 if self.before_path else self.along,
             climb=in_force.account.climb - self.climbed if self.before_path else 0.0,
             detour=self._detour(in_force),
+            holding=in_force.waits.seconds_left,
         )
         if not (is_open or verdict.breach):
             in_force.suits = airspace

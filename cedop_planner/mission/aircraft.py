@@ -50,10 +50,14 @@ class Aircraft:
     terrain: Terrain | None = None
     #: How far to either side the ground counts.
     clearance: float = 0.0
+    #: Hover power ÷ cruise power.
+    hover_cost: float = 1.0
 
     @classmethod
     def flying(cls, problem: Problem, vehicle: Vehicle, settings: MissionSettings) -> "Aircraft":
         airspeed = problem.airspeed or vehicle.airspeed or CRUISE_SPEEDS[vehicle.airframe]
+        if problem.hover_cost and problem.has_dwell and vehicle.airframe == "fixed_wing":
+            raise InputError("the plan's stays are for a multicopter: plan again for this airframe")
         fastest = airspeed + problem.wind.speed
         switch_distance = ACCEPTANCE_RADII[vehicle.airframe]
         if vehicle.altitude < switch_distance + 1:
@@ -74,6 +78,7 @@ class Aircraft:
             settings=settings,
             terrain=problem.terrain,
             clearance=problem.airspace.clearance if problem.terrain else 0.0,
+            hover_cost=problem.hover_cost or 1.0,
         )
 
     @property

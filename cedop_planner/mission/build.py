@@ -7,10 +7,11 @@ from cedop_planner.geometry.frames import enu_to_geodetic
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.mission.aircraft import Aircraft
 from cedop_planner.mission.errors import MissionError
-from cedop_planner.mission.items import Command, Item, at_position, change_speed
+from cedop_planner.mission.items import Command, Item, at_position, change_speed, circling, held_for
 from cedop_planner.mission.preflight import check_first_waypoint, check_items, too_many_items
 from cedop_planner.mission.route import Route, lay_out
 from cedop_planner.mission.settings import RANGES, MissionSettings
+from cedop_planner.mission.stops import Stop
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
@@ -19,6 +20,8 @@ from cedop_planner.model.vehicle import Vehicle
 
 # A multicopter's legs keep the last speed until they are this many metres out in air distance.
 _SPEED_SLACK = 2.0
+# A loiter's clock runs out this share of a lap early. PX4 then flies on to the planned heading.
+_EARLY_LAP = 0.3
 _MAX_CHORD_ERROR = RANGES["mission.chord_error"][1]
 _PLAN_AGAIN = "plan again with `-o mission.plan` among the outputs"
 
@@ -102,8 +105,8 @@ class Mission:
         return MissionError(
             "sensor",
             f"an aircraft that turns {self.aircraft.switch_distance:.0f} m before each waypoint "
-            f"may miss {names}: {cure}, with a larger radius or turn radius, or set "
-            "mission.switch_distance if PX4 is tuned to turn later",
+            f"may miss {names}{self._or_briefly}: {cure}, with a larger radius or turn radius, or "
+            "set mission.switch_distance if PX4 is tuned to turn later",
         )
 
     def budget_fault(self, cure: str = _PLAN_AGAIN, extra: float = 0.0) -> MissionError | None:
@@ -116,6 +119,10 @@ class Mission:
             f"with its {self._additions} it needs {rounded_up(needed)} m, and the budget is "
             f"{problem.budget:.6g} m: {cure}",
         )
+
+    @property
+    def _or_briefly(self) -> str:
+        return ", or leave too soon" if self.plan.problem.has_dwell else ""
 
     @property
     def _additions(self) -> str:
@@ -160,8 +167,18 @@ class Mission:
             if row == len(route.points) - 1:
                 items.append((row, at_position(Command.LAND, *position)))
             else:
-                items.append((row, at_position(Command.WAYPOINT, *position, acceptance)))
+                waypoint = at_position(Command.WAYPOINT, *position, acceptance)
+                items += [(row, item) for item in self._with_stop(waypoint, route.stops.get(row))]
         return items
+
+    def _with_stop(self, waypoint: Item, stop: Stop | None) -> list[Item]:
+        if stop is None:
+            return [waypoint]
+        if not stop.laps:
+            return [held_for(waypoint, stop.seconds)]
+        centre = enu_to_geodetic(self.origin, *stop.centre)
+        seconds = stop.seconds * (1 - _EARLY_LAP / stop.laps)
+        return [waypoint, circling(*centre, waypoint.altitude, stop.radius, seconds)]
 
 
 def build_mission(plan: Plan, vehicle: Vehicle, settings: MissionSettings | None = None) -> Mission:

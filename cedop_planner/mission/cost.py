@@ -79,7 +79,7 @@ def _charge(problem: Problem, aircraft: Aircraft, airborne: bool) -> tuple[Probl
     if aircraft.is_fixed_wing:
         metres, start_heading, goal_heading = _circuits(problem, aircraft, airborne)
         # No margin can make up for a cut that is wider than the range, so waypoints move out.
-        short = np.clip(1 - np.array([sensor.radius for sensor in problem.sensors]) / cut, 0, 1)
+        short = np.clip(1 - problem.ground_radii / cut, 0, 1)
         charge = Charge(
             settings.allowance + _MOST_WIDENING * float(short.sum()) / max(len(short), 1), metres
         )
@@ -87,12 +87,14 @@ def _charge(problem: Problem, aircraft: Aircraft, airborne: bool) -> tuple[Probl
         charge = _multicopter_charge(problem, aircraft, airborne)
     # The start and the goal were allowed, and must remain so with room to turn.
     room = max(float(airspace.margins([problem.start, problem.goal]).min()), 0.0)
+    # A margin as wide as a range would leave no chord to stay on. Waypoints move in instead.
+    margin = min(cut, float(np.median(problem.ground_radii)) / 3) if problem.has_dwell else cut
     charged = replace(
         problem,
         budget=max(charge.left_of(problem.budget), 0.0),
         start_heading=start_heading,
         goal_heading=goal_heading,
-        tracking_margin=max(problem.tracking_margin, cut),
+        tracking_margin=max(problem.tracking_margin, margin),
         airspace=replace(airspace, clearance=airspace.clearance + min(cut, room / 2)),
         terrain=problem.terrain and with_room(problem.terrain, aircraft),
     )

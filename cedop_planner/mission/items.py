@@ -1,7 +1,7 @@
 """MAVLink mission items, as PX4 wants them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 
@@ -9,6 +9,7 @@ class Command(IntEnum):
     """The values of MAV_CMD that missions use or that the pre-flight check looks for."""
 
     WAYPOINT = 16
+    LOITER_TIME = 19
     RETURN_TO_LAUNCH = 20
     LAND = 21
     TAKEOFF = 22
@@ -24,7 +25,7 @@ class MavFrame(IntEnum):
     ABOVE_HOME = 3
 
 
-POSITIONAL = (Command.WAYPOINT, Command.LAND, Command.TAKEOFF)
+POSITIONAL = (Command.WAYPOINT, Command.LOITER_TIME, Command.LAND, Command.TAKEOFF)
 #: The commands of a geofence's items: for a fence, and for a keep-out zone.
 CORNERS, CIRCLES = (5001, 5002), (5003, 5004)
 #: MAVLink sends degrees as integers, multiplied by this.
@@ -63,6 +64,8 @@ class Item:
         )
         if self.command in (*CORNERS, *CIRCLES):
             return in_place and abs(stored.params[0] - self.params[0]) < 0.01
+        if self.command in (Command.WAYPOINT, Command.LOITER_TIME):
+            in_place &= abs(stored.params[0] - self.params[0]) < 0.01
         above_home = stored.frame in (MavFrame.ABOVE_HOME, _ABOVE_HOME_INT)
         return not self.has_position or (in_place and above_home)
 
@@ -77,6 +80,21 @@ def at_position(
     params = (0.0, acceptance, 0.0, math.nan)
     position = round(latitude, 7), round(longitude, 7), round(altitude, 2)
     return Item(command, MavFrame.ABOVE_HOME, params, *position)
+
+
+def held_for(waypoint: Item, seconds: float) -> Item:
+    return replace(waypoint, params=(math.ceil(10 * seconds) / 10, *waypoint.params[1:]))
+
+
+def circling(
+    latitude: float, longitude: float, altitude: float, radius: float, seconds: float
+) -> Item:
+    """Circle to the left if the radius is positive, then leave on the tangent to the next item."""
+    wait_for_heading = from_tangent = 1.0
+    centre = at_position(Command.LOITER_TIME, latitude, longitude, altitude)
+    return replace(
+        centre, params=(round(seconds, 1), wait_for_heading, round(-radius, 2), from_tangent)
+    )
 
 
 def change_speed(speed: float, *, over_ground: bool) -> Item:

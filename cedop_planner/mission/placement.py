@@ -89,10 +89,15 @@ def faults(
     waypoints: Floats, sensors: Sequence[Sensor], airspace: Airspace, switch_distance: float
 ) -> Faults:
     centres, radii = _discs(sensors)
-    paths = [_track(waypoints, share * switch_distance).path for share in _SWITCH_SHARES]
+    paths = tracks(waypoints, switch_distance)
     missed = np.any([path.closest(centres)[0] > radii for path in paths], axis=0)
     breach = next(filter(None, map(airspace.breach, paths)), None)
     return Faults([sensors[index] for index in np.flatnonzero(missed).tolist()], breach)
+
+
+def tracks(waypoints: Floats, switch_distance: float) -> list[Path]:
+    """Return the ways that the versions of PX4 may fly these waypoints."""
+    return [_track(waypoints, share * switch_distance).path for share in _SWITCH_SHARES]
 
 
 def _discs(sensors: Sequence[Sensor]) -> tuple[Floats, Floats]:

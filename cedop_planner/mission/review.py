@@ -10,6 +10,7 @@ from cedop_planner.geometry.airspace import Breach
 from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.geometry.segments import CURVATURE, LENGTH, Floats
+from cedop_planner.geometry.stretches import stretches_within
 from cedop_planner.mission.chords import polyline
 from cedop_planner.mission.route import OVERHEAD
 from cedop_planner.model.errors import InputError
@@ -74,13 +75,37 @@ class Review:
     def shortfalls(self) -> Floats:
         """For each sensor, the metres by which the track stayed out of its range."""
         problem = self.plan.problem
-        radii = [sensor.radius or OVERHEAD[self.airframe] for sensor in problem.sensors]
-        return np.maximum(self.track.closest(problem.positions)[0] - radii, 0.0)
+        return np.maximum(self.track.closest(problem.positions)[0] - self._reaches, 0.0)
+
+    @cached_property
+    def stays(self) -> Floats:
+        """For each sensor, its longest unbroken time in range, by the log's own clock."""
+        problem, track = self.plan.problem, self.track
+        sensor, begin, end = stretches_within(track, problem.positions, self._reaches, 1e-9)
+        entered, left = np.interp([begin, end], track.offsets, self.flight.fixes[:, 0])
+        longest = np.zeros(len(problem.sensors))
+        np.maximum.at(longest, sensor, left - entered)
+        return np.where(problem.too_high, 0.0, longest)
+
+    @property
+    def too_brief(self) -> list[tuple[Sensor, float]]:
+        """The planned sensors that were reached but left too soon, each with its time in range."""
+        rows = zip(self.plan.problem.sensors, self.shortfalls, self.stays.tolist(), strict=True)
+        planned = set(self.plan.collected)
+        return [
+            (s, stay) for s, short, stay in rows if not short and stay < s.dwell and s.id in planned
+        ]
+
+    @cached_property
+    def _reaches(self) -> Floats:
+        problem = self.plan.problem
+        return np.where(problem.radii > 0, problem.ground_radii, OVERHEAD[self.airframe])
 
     @property
     def collected(self) -> list[Sensor]:
-        pairs = zip(self.plan.problem.sensors, self.shortfalls, strict=True)
-        return [sensor for sensor, short in pairs if not short]
+        problem = self.plan.problem
+        is_served = (self.shortfalls == 0) & ~problem.too_high & (self.stays >= problem.dwells)
+        return [problem.sensors[index] for index in np.flatnonzero(is_served).tolist()]
 
     @property
     def missed(self) -> list[tuple[Sensor, float]]:

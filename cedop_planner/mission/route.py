@@ -1,6 +1,7 @@
 """The waypoints of a whole flight, in the plan's own metres."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,7 +12,15 @@ from cedop_planner.mission import circuits
 from cedop_planner.mission.aircraft import Aircraft
 from cedop_planner.mission.chords import chord_ends, polyline
 from cedop_planner.mission.over_ground import ground_fault, with_bends
-from cedop_planner.mission.placement import Faults, faults, place
+from cedop_planner.mission.placement import Faults, faults, place, tracks
+from cedop_planner.mission.stops import (
+    Stop,
+    still_needed,
+    to_pass,
+    too_brief,
+    with_stops,
+    without_laps,
+)
 from cedop_planner.model.errors import InvalidPlanError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Sensor
@@ -35,6 +44,8 @@ class Route:
     #: How far along the plan's path each of the rows from `start` to `goal` is.
     along: Floats
     faults: Faults
+    #: The holds and circles, by the row at which each is flown.
+    stops: Mapping[int, Stop] = field(default_factory=dict)
 
     @property
     def legs(self) -> Path:
@@ -49,8 +60,9 @@ class Route:
         else:
             vertical = np.where(rise > 0, aircraft.climb_distance, -aircraft.descent_distance)
             used = vertical * rise / aircraft.altitude
-            if (moving := legs[:, LENGTH] > _STILL).any():
-                used[moving] += aircraft.leg_distances(legs[moving])
+            for run in np.split(np.arange(len(legs)), sorted(self.stops)):
+                if len(moving := run[legs[run, LENGTH] > _STILL]):
+                    used[moving] += aircraft.leg_distances(legs[moving])
         if terrain := aircraft.terrain:
             on_path = slice(self.start, self.goal)
             if not aircraft.is_fixed_wing:
@@ -62,6 +74,8 @@ class Route:
                 slower = max(1 / _LANDING_SPEED - 1 / aircraft.settings.descent_rate, 0.0)
                 used[-1] += aircraft.airspeed * below * slower
             used[on_path] += terrain.climb_cost * np.maximum(rise[on_path], 0.0)
+        for row, stop in self.stops.items():
+            used[row - 1] += stop.seconds * aircraft.airspeed * aircraft.hover_cost
         used[0] += aircraft.takeoff_loss if self.start else 0.0
         return used
 
@@ -98,7 +112,7 @@ def _at_end(plan: Plan, aircraft: Aircraft, along: float) -> tuple[Aircraft, Flo
 
 
 def _lay_out(plan: Plan, aircraft: Aircraft, airborne: bool) -> Route:
-    problem, path, heights = plan.problem, plan.path, plan.heights
+    problem, heights, (path, stops) = plan.problem, plan.heights, without_laps(plan, aircraft)
     (first, first_lift), (last, last_lift) = (
         _at_end(plan, aircraft, at) for at in (0, path.length)
     )
@@ -107,21 +121,33 @@ def _lay_out(plan: Plan, aircraft: Aircraft, airborne: bool) -> Route:
     collected = set(plan.collected)
     overhead = OVERHEAD[aircraft.airframe]
     sensors = [
-        replace(s, radius=s.radius or overhead) for s in problem.sensors if s.id in collected
+        replace(sensor, radius=reach or overhead)
+        for sensor, reach in zip(problem.sensors, problem.ground_radii.tolist(), strict=True)
+        if sensor.id in collected
     ]
+    sensors = [still_needed(sensor, stops) if sensor.dwell else sensor for sensor in sensors]
     switch_distance = aircraft.switch_distance
 
     def placed(along: Floats, sensors_kept: list[Sensor], airspace: Airspace) -> Route:
         along = with_bends(along, heights) if heights and path.length else along
+        along, rows = with_stops(path, along, stops)
+        stop_at = {len(before) + row: stop for row, stop in zip(rows, stops, strict=True)}
         cruise = path.poses_at(along)
         cruise[:, 2] = heights.at(along) - heights.launch if heights else aircraft.altitude
         points = np.vstack([before, cruise, after])
         movable = np.ones(len(points), bool)
         # The take-off and the final stay on the runway's line.
         movable[: 1 if airborne else 2] = movable[-2:] = False
-        points[:, :2] = place(points[:, :2], movable, sensors_kept, airspace, switch_distance)
+        for row, stop in stop_at.items():
+            movable[row : row + 1 + bool(stop.laps)] = False
+            along[row - len(before) :] += stop.length
+        discs = [to_pass(sensor, aircraft) for sensor in sensors_kept]
+        points[:, :2] = place(points[:, :2], movable, discs, airspace, switch_distance)
         left = faults(points, sensors, problem.airspace, switch_distance)
-        return Route(points, len(before), len(before) + len(along) - 1, along, left)
+        if problem.has_dwell:
+            brief = too_brief(plan, sensors, tracks(points, switch_distance))
+            left = left._replace(missed=list(dict.fromkeys([*left.missed, *brief])))
+        return Route(points, len(before), len(before) + len(along) - 1, along, left, stop_at)
 
     along = chord_ends(path, aircraft.settings.chord_error)
     route = placed(along, sensors, problem.airspace)

@@ -36,6 +36,9 @@ def draw_plan(axes: Axes, plan: Plan, extent: ArrayLike) -> ScalarMappable | Non
     scale = draw_field(axes, problem, np.isfinite(plan.arrivals), also=extent)
     crowding = np.clip(len(plan.collected) / 1000, 0, 1)
     draw_path(axes, plan.path, label="path", linewidth=1.8 - 0.8 * crowding)
+    if plan.holds:
+        x, y, _ = plan.path.poses_at([hold.along for hold in plan.holds]).T
+        axes.scatter(x, y, s=30, marker="s", c="white", ec=PATH_COLOUR, zorder=6, label="hold")
     _label_sensors(axes, problem)
     return scale
 
@@ -123,7 +126,7 @@ def _draw_sensors(
     if not problem.sensors:
         return None
     points, rewards = problem.positions, problem.rewards
-    radii = np.array([sensor.radius for sensor in problem.sensors])
+    radii = problem.ground_radii
     _draw_discs(axes, points[~taken], radii[~taken], palette.MISSED_DISC, palette.MISSED_DISC_EDGE)
     _draw_discs(axes, points[taken], radii[taken], palette.DISC, palette.DISC_EDGE)
     scale = ScalarMappable(Normalize(rewards.min(), rewards.max()), REWARD_COLOURS)

@@ -32,11 +32,14 @@ def review_figure(review: Review, heading: str, details: str) -> Figure:
 
 def draw_review(axes: Axes, review: Review) -> None:
     """Sensors show as collected only if the flown track collected them."""
-    draw_field(axes, review.plan.problem, review.shortfalls == 0, also=_in_view(review))
+    problem, collected = review.plan.problem, set(review.collected)
+    draw_field(
+        axes, problem, [sensor in collected for sensor in problem.sensors], also=_in_view(review)
+    )
     draw_path(axes, review.plan.path, label="plan", linewidth=1.2)
     axes.plot(*review.points.T, color=_FLOWN, linewidth=1.4, zorder=5.5, label="flown")
-    if review.missed:
-        x, y = np.transpose([(sensor.x, sensor.y) for sensor, _ in review.missed])
+    if missed := review.missed + review.too_brief:
+        x, y = np.transpose([(sensor.x, sensor.y) for sensor, _ in missed])
         label = "planned, not collected"
         axes.plot(x, y, "x", color=palette.KEEP_OUT, ms=11, mew=2, zorder=9, label=label)
 

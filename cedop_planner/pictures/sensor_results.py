@@ -7,6 +7,7 @@ import numpy as np
 
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Sensor
+from cedop_planner.model.stays import seconds_held, unservable
 
 COLLECTED, LEFT_OUT, OUT_OF_REACH = "collected", "left out", "out of reach"
 
@@ -20,6 +21,10 @@ class SensorResult(NamedTuple):
     order: int | None
     arrival: float | None
     arrival_time: float | None
+    #: The unbroken seconds within its range less the tracking margin, if there is an airspeed.
+    in_range: float | None = None
+    #: Why this aircraft can never serve it, if it cannot.
+    reason: str = ""
 
 
 def sensor_results(plan: Plan) -> list[SensorResult]:
@@ -31,6 +36,10 @@ def sensor_results(plan: Plan) -> list[SensorResult]:
     used = problem.air_distances_to(plan.path, np.where(arrived, plan.arrivals, 0.0))
     if plan.heights and problem.airspeed:
         used += problem.airspeed * plan.heights.wait_by(np.where(arrived, plan.arrivals, 0.0))
+    if problem.has_dwell:
+        waited = seconds_held(plan.holds, plan.arrivals)
+        used += waited * (problem.airspeed or 0.0)
+        used = np.where(problem.dwells > 0, plan.stays.served * (problem.airspeed or 0.0), used)
     orders = {name: order for order, name in enumerate(plan.collected, start=1)}
     rows = zip(
         problem.sensors,
@@ -40,7 +49,7 @@ def sensor_results(plan: Plan) -> list[SensorResult]:
         used.tolist(),
         strict=True,
     )
-    return [
+    results = [
         SensorResult(sensor, status, closest, None, None, None)
         if math.isinf(along)
         else SensorResult(
@@ -53,6 +62,12 @@ def sensor_results(plan: Plan) -> list[SensorResult]:
         )
         for sensor, status, closest, along, air in rows
     ]
+    if problem.airspeed:
+        stays = zip(results, plan.stays.seconds.tolist(), strict=True)
+        results = [result._replace(in_range=seconds) for result, seconds in stays]
+    for index, reason in unservable(problem).items():
+        results[index] = results[index]._replace(reason=reason)
+    return results
 
 
 def statuses(plan: Plan) -> list[str]:
@@ -63,4 +78,5 @@ def statuses(plan: Plan) -> list[str]:
     if arrived.all():
         return [COLLECTED] * len(arrived)
     missed = np.where(out_of_reach(plan.problem), OUT_OF_REACH, LEFT_OUT)
+    missed[list(unservable(plan.problem))] = OUT_OF_REACH
     return np.where(arrived, COLLECTED, missed).tolist()

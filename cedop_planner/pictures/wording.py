@@ -5,9 +5,12 @@ import math
 from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.model.plan import Plan
+from cedop_planner.model.stays import unservable
 from cedop_planner.model.text import some
 from cedop_planner.model.wind import Wind
 from cedop_planner.planning.account import Account
+
+_MOST_REASONS = 5
 
 
 def amount(value: float) -> str:
@@ -55,7 +58,7 @@ def totals(account: Account) -> dict[str, str]:
     """Return the main figures by label."""
     plan, problem = account.plan, account.plan.problem
     budget = f"of {metres(problem.budget)} budget"
-    is_plain = not (problem.wind or account.extra or plan.heights)
+    is_plain = not (problem.wind or plan.holds or account.extra or plan.heights)
     rows = {
         "Reward": f"{amount(plan.reward)} of {amount(float(problem.rewards.sum()))}",
         "Collected": f"{len(plan.collected):,} of {counted(len(problem.sensors), 'sensor')}",
@@ -69,9 +72,22 @@ def totals(account: Account) -> dict[str, str]:
         along, lowest, highest = heights.survey
         least, most = (heights.at(along) - highest).min(), (heights.at(along) - lowest).max()
         rows["Height"] = f"{least:.0f} to {most:.0f} m above the ground"
+    if plan.holds:
+        rows["Holds"] = f"{len(plan.holds):,}, for {duration(plan.hold_seconds)} in all"
     if problem.airspeed:
         rows["Flight time"] = f"{duration(account.seconds)} at {amount(problem.airspeed)} m/s"
     return rows
+
+
+def unserved(plan: Plan) -> list[str]:
+    """Name the sensors that this aircraft can never serve, a line for each reason."""
+    names: dict[str, list[str]] = {}
+    for index, reason in unservable(plan.problem).items():
+        names.setdefault(reason, []).append(plan.problem.sensors[index].id)
+    lines = [f"cannot serve {some(ids)}: {reason}" for reason, ids in names.items()]
+    if rest := sum(map(len, list(names.values())[_MOST_REASONS:])):
+        lines[_MOST_REASONS:] = [f"cannot serve {rest:,} more: a .sensors.csv file says why"]
+    return lines
 
 
 def conditions(plan: Plan) -> dict[str, str]:
@@ -84,6 +100,11 @@ def conditions(plan: Plan) -> dict[str, str]:
         rows["Turn radius"] += f", widened to {metres(problem.ground_turn_radius)} for the wind"
     if problem.tracking_margin:
         rows["Margin"] = f"{metres(problem.tracking_margin)} off each radius"
+    if problem.has_dwell:
+        least, most = problem.dwells.min(), problem.dwells.max()
+        rows["Dwell"] = f"{amount(least)} to " * bool(least < most) + f"{amount(most)} s in range"
+    if problem.slant_height:
+        rows["Ranges"] = f"through the air, from {metres(problem.slant_height)} up"
     if problem.wind:
         rows["Wind"] = wind_text(problem.wind)
     if problem.airspace:

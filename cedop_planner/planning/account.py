@@ -9,6 +9,7 @@ from cedop_planner.mission.aircraft import Aircraft
 from cedop_planner.mission.route import Route, lay_out
 from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model.plan import Plan
+from cedop_planner.model.stays import seconds_held
 from cedop_planner.model.vehicle import Vehicle
 from cedop_planner.model.wind import Wind, air_distances
 
@@ -47,6 +48,10 @@ class Account:
         added = on_path - climb - plan.problem.air_distances_to(plan.path, route.along)
         if heights := plan.heights:
             added -= heights.cost_by(route.along) - heights.cost_by(0.0)
+        for row, stop in route.stops.items():
+            added[row - route.start :] -= (
+                0.0 if stop.laps else stop.seconds * plan.problem.hold_rate
+            )
         # Chords are shorter than their arcs, but Offboard flies the arcs.
         added = np.maximum.accumulate(np.maximum(added, 0.0))
         landing = float(used[-1] - used[route.goal])
@@ -81,6 +86,7 @@ class Account:
         cruise = self.plan.problem.air_distances_to(self.plan.path, along)
         if heights := self.plan.heights:
             cruise = cruise + heights.cost_by(along)
+        cruise = cruise + self.plan.problem.hold_rate * seconds_held(self.plan.holds, along)
         return self.climb + cruise + np.interp(along, *self.added.T)
 
     def needed_from(self, along: float, wind: Wind) -> float:
@@ -91,4 +97,6 @@ class Account:
             cruise = float(air_distances(path.slice(along).array, wind, airspeed).sum())
         if heights := self.plan.heights:
             cruise += heights.cost - float(heights.cost_by(along))
+        if holds := self.plan.holds:
+            cruise += self.plan.problem.hold_rate * sum(s for at, s in holds if at >= along)
         return cruise + self.corners - float(np.interp(along, *self.added.T)) + self.landing

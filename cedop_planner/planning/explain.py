@@ -10,6 +10,7 @@ import numpy as np
 from cedop_planner.model.errors import InfeasibleError, RequiredSensorsError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
+from cedop_planner.model.stays import unservable
 from cedop_planner.model.values import rounded_up
 from cedop_planner.solvers.solve import solve
 
@@ -32,9 +33,15 @@ def why_empty(plan: Plan, attempt: Callable[[Problem], object] = _SHORT_SOLVE) -
         return "there are no sensors to collect"
     if not problem.rewards.any():
         return "every sensor's reward is 0"
+    reasons = unservable(problem)
+    if reasons.keys() >= set(worthy := np.flatnonzero(problem.rewards).tolist()):
+        return (
+            f"no sensor can be served; for {problem.sensors[worthy[0]].id!r}, {reasons[worthy[0]]}"
+        )
     legs = [np.hypot(*(problem.positions - end).T) for end in (problem.start, problem.goal)]
     detours = np.where(problem.rewards > 0, sum(legs) - 2 * problem.planned_radii, math.inf)
     detours[-problem.airspace.margins(problem.positions) > problem.planned_radii] = math.inf
+    detours[list(reasons)] = math.inf
     nearest = [index for index in np.argsort(detours)[:_TRIED] if detours[index] < math.inf]
     for index in nearest:
         sensor = problem.sensors[index]

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from cedop_planner.mission import settings as mission
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
+from cedop_planner.model.problem import MAX_DWELL
 from cedop_planner.model.terrain import Terrain
 from cedop_planner.model.values import MAX_COORDINATE
 from cedop_planner.model.vehicle import AIRFRAMES, MAX_BANK_LIMIT_DEG, Vehicle
@@ -63,6 +64,17 @@ _FLIGHT = {
         (0.0, 0.5),
     ),
     "radius": _amount("--radius", "m", "The range of sensors that give none. 0 flies over them."),
+    "dwell": _amount(
+        "--dwell",
+        "s",
+        "The unbroken time in range that sensors need, if they give none.",
+        MAX_DWELL,
+    ),
+    "slant_range": Setting(
+        False,
+        "A range is a distance through the air, so the altitude comes off it.",
+        option="--slant-range",
+    ),
     "wind": Setting(
         [],
         "Its speed, and where it comes from, clockwise from north. Needs the airspeed.",

@@ -42,6 +42,8 @@ class Settings:
     origin: Origin | None
     wind: Wind
     radius: float
+    dwell: float
+    slant_range: bool
     budget: float
     budget_margin: float
     clearance: float
@@ -67,6 +69,9 @@ class Settings:
         vehicle = Vehicle.from_parameters(given)
         vehicle.planning_turn_radius  # noqa: B018 - it raises when the airspeed is missing.
         check_wind(wind := wind_of(given), vehicle.airspeed or None)
+        vehicle.hover_cost  # noqa: B018 - it raises when the cruise power is missing.
+        if given["dwell"] and not vehicle.airspeed:
+            raise InputError("a dwell needs the airspeed, to time the path by: give it too")
         rally = zip(given["rally_points"][::2], given["rally_points"][1::2], strict=True)
         converted = {
             "parameters": given,
@@ -97,6 +102,12 @@ class Settings:
             for name, value in self.parameters.items()
             if name not in _NOT_PLANNED_FOR and parameters.get(name, value) != value
         ]
+
+    @property
+    def slant_height(self) -> float:
+        """Over terrain the height varies, so the greatest is taken."""
+        ceiling = self.parameters["ceiling"] if self.terrain_files else 0.0
+        return max(abs(self.vehicle.altitude), ceiling) if self.slant_range else 0.0
 
     def airspace(self, zones: Airspace) -> Airspace:
         """Return the zones with the wider of their own clearance and this one."""
@@ -141,6 +152,8 @@ class Settings:
             airspeed=airspeed,
             airspace=self.airspace(zones),
             origin=self.origin,
+            slant_height=self.slant_height,
+            hover_cost=self.vehicle.hover_cost if any(s.dwell for s in sensors) else None,
             **limits | in_flight,
         )
 

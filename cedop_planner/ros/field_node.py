@@ -48,6 +48,8 @@ class FieldNode(Node):
         if values["field"]:
             field = _read(values, origin)
             origin = field.origin
+            if any(sensor.dwell for sensor in field.sensors):
+                raise InputError("the nodes cannot honour a dwell yet: remove that column")
         stamped = header(self, values["frame_id"])
         if values["keep_out"] or self._had_zones:
             airspace = zones_of(values, origin, field, self._warn)

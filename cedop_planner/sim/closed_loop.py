@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cedop_planner.flight.collection import ActiveField
+from cedop_planner.flight.collection import ActiveField, Listener
 from cedop_planner.flight.replanning.job import Job
 from cedop_planner.flight.request import Outcome
 from cedop_planner.flight.supervisor import Supervisor
@@ -65,7 +65,8 @@ class ClosedLoop:
         #: The step at which each plan came into force, and each sensor was truly passed.
         self.planned_at: list[int] = []
         self.passed_at: dict[str, int] = {}
-        self._field = ActiveField(self.sensors, self.settings.radius)
+        self._field = ActiveField.of(self.sensors, self.settings)
+        self._listener = Listener()
         self._random = np.random.default_rng(self.noise.seed)
         self._solving: tuple[Job, float] | None = None
         while self.model.time < _BEFORE_SENSORS:
@@ -87,7 +88,7 @@ class ClosedLoop:
 
     def add_sensors(self, sensors: Sequence[Sensor]) -> None:
         self.sensors = (*self.sensors, *sensors)
-        self._field = ActiveField(self.sensors, self.settings.radius)
+        self._field = ActiveField.of(self.sensors, self.settings)
         self.supervisor.set_sensors(self.sensors)
 
     def fly(self, seconds: float = 7200.0, until: Callable[[], bool] = lambda: False) -> None:
@@ -101,7 +102,9 @@ class ClosedLoop:
         before = complex(model.x, model.y)
         self.simulator.step(STEP)
         if was_airborne:
-            for sensor in self._field.passed(before, complex(model.x, model.y)):
+            for sensor in self._listener.served(
+                self._field, before, complex(model.x, model.y), STEP
+            ):
                 self.passed_at.setdefault(sensor.id, len(self.track))
             self.track.append((model.x, model.y))
             self.charges.append(model.charge)
@@ -135,4 +138,6 @@ class ClosedLoop:
             if outcome.published and outcome.plan:
                 self.plans.append(outcome.plan)
                 self.planned_at.append(len(self.track))
-                self.simulator.follow(outcome.plan.path, self.settings.vehicle.altitude)
+                self.simulator.follow(
+                    outcome.plan.path, self.settings.vehicle.altitude, holds=outcome.plan.holds
+                )

@@ -1,12 +1,15 @@
 """Steering the flight model along a path."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
+from cedop_planner.flight.waits import Waits
 from cedop_planner.geometry.cursor import Cursor
 from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import HEADING, LENGTH, end_poses
+from cedop_planner.model.stays import Hold
 from cedop_planner.sim.model import Demand, FlightModel
 
 # A step in heading above this, in radians, is a corner, at which a multicopter slows.
@@ -18,8 +21,9 @@ _ARRIVED = 0.3
 class Follower:
     """Follows one path by its tangent and curvature, turning in towards it when off it."""
 
-    def __init__(self, path: Path, altitude: float) -> None:
+    def __init__(self, path: Path, altitude: float, holds: Sequence[Hold] = ()) -> None:
         self.cursor = Cursor(path)
+        self._waits = Waits(holds)
         self.altitude = altitude
         moving = path.array[:, LENGTH] > 0
         rows = path.array[moving]
@@ -34,7 +38,7 @@ class Follower:
 
     @property
     def finished(self) -> bool:
-        return self.cursor.remaining <= _ARRIVED
+        return self.cursor.remaining <= _ARRIVED and not self._waits.seconds_left
 
     def demand(self, model: FlightModel) -> Demand:
         """Move along with the aircraft, and return what it should do now."""
@@ -52,7 +56,9 @@ class Follower:
         ahead = cursor.path.segments[cursor.index_at(cursor.along + speed * dynamics.lag)]
         wanted = model.speed_on(course)
         if not dynamics.fixed_wing:
-            wanted = min(wanted, self._corner_speed(model))
+            self._waits.update(cursor.along, model.time)
+            to_stop = max(self._waits.next_stop - cursor.along, 0.0)
+            wanted = min(wanted, self._corner_speed(model), to_stop / (2 * dynamics.response_time))
         return Demand(
             wanted * math.cos(course),
             wanted * math.sin(course),

@@ -12,6 +12,8 @@ _CRUISE_SPEEDS = {"fixed_wing": 15.0, "multicopter": 5.0}
 _SPARE_TURN = 1.4
 _LEAST_BANK_LIMIT = math.radians(35)
 _LONGEST_STEP = 0.05
+# Below these m/s, a multicopter draws its hover power.
+_HOVERING = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +29,8 @@ class Dynamics:
     climb_rate: float = 3.0
     #: Seconds of flight on a whole battery.
     endurance: float = math.inf
+    #: Hover power ÷ cruise power.
+    hover_cost: float = 1.0
 
     @classmethod
     def of(cls, vehicle: Vehicle) -> "Dynamics":
@@ -39,6 +43,7 @@ class Dynamics:
             fixed_wing=vehicle.airframe == "fixed_wing",
             airspeed=airspeed,
             bank_limit=max(bank, _LEAST_BANK_LIMIT),
+            hover_cost=vehicle.hover_cost or 1.0,
             endurance=(
                 vehicle.capacity_wh * 3600 / vehicle.cruise_power_w if has_battery else math.inf
             ),
@@ -71,7 +76,7 @@ class FlightModel:
     """The aircraft's true state in ENU. Any attribute may be set between steps.
 
     It is on the ground until it is asked to climb. In the air the battery drains at cruise
-    power, and the aircraft flies on when it is empty, so that a shortfall can be measured.
+    or hover power, and it flies on when it is empty, so that a shortfall can be measured.
     """
 
     def __init__(
@@ -157,7 +162,8 @@ class FlightModel:
         self.z = max(self.z + up * dt, self.ground)
         self.velocity = (east, north, up)
         self.flight_time += dt
-        self.charge = max(self.charge - dt / dynamics.endurance, 0.0)
+        power = dynamics.hover_cost if self.ground_speed < _HOVERING else 1.0
+        self.charge = max(self.charge - power * dt / dynamics.endurance, 0.0)
 
     def _bank_and_turn(self, dt: float, demand: Demand, follow: float) -> tuple[float, float]:
         dynamics, course, speed = self.dynamics, self.course, max(self.ground_speed, 1.0)

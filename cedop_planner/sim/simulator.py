@@ -1,7 +1,10 @@
 """An aircraft that flies whatever path it is given."""
 
+from collections.abc import Sequence
+
 from cedop_planner.flight.phase import Phase
 from cedop_planner.geometry.path import Path
+from cedop_planner.model.stays import Hold
 from cedop_planner.sim.follower import Follower
 from cedop_planner.sim.model import Demand, FlightModel
 
@@ -24,15 +27,15 @@ class Simulator:
             return Phase.ON_PATH
         return Phase.LANDED if self.arrived else Phase.ON_GROUND
 
-    def follow(self, path: Path, altitude: float) -> None:
+    def follow(self, path: Path, altitude: float, holds: Sequence[Hold] = ()) -> None:
         """Change to this path. The first puts the aircraft at its start, in cruise."""
         model, altitude = self.model, max(altitude, self.model.ground + _LOWEST_FLIGHT)
         if not model.airborne:
-            if not path.length:
+            if not (path.length or holds):
                 return
             x, y = path.start[:2] if not model.flight_time else (model.x, model.y)
             model.launch(x, y, altitude, path.pose_at(0.0).heading)
-        self._follower, self.arrived = Follower(path, altitude), False
+        self._follower, self.arrived = Follower(path, altitude, holds=holds), False
 
     def drop_battery(self, fraction: float) -> None:
         """Lose this share of a whole battery at once."""

@@ -118,6 +118,10 @@ def solve_with_corners(
 def _solve_level(problem: Problem, options: Options) -> Plan:
     from cedop_planner.solvers.engine import run
 
+    if problem.has_dwell or problem.slant_height:
+        from cedop_planner.solvers.stays.rounds import run_with_stays
+
+        return run_with_stays(problem, options)
     return run(problem, options)
 
 
@@ -145,13 +149,12 @@ def _check_problem(problem: Problem) -> None:
 def _check_solver(solver: str, problem: Problem) -> None:
     if solver not in SOLVER_NAMES:
         raise InputError(f"the solver is {solver!r}: give one of {', '.join(SOLVER_NAMES)}")
-    if problem.has_dwell or problem.slant_height:
-        raise UnsupportedError("no solver honours a dwell or a slant range yet: give neither")
     extras = {
         "wind": problem.wind,
         "zones": problem.airspace,
         "terrain": problem.terrain,
         "required sensors": problem.required.any(),
+        "a dwell": problem.has_dwell,
     }
     if solver != "hybrid" and (present := [name for name, value in extras.items() if value]):
         raise UnsupportedError(

@@ -64,10 +64,10 @@ def test_totals_and_outcomes_are_shown_and_ids_stay_text(opened):
     totals = page.text_content("#totals")
     assert all(text in totals for text in ("7 of 17", "2 of 4 sensors", "957.1 m", "242.9 m"))
     assert rows(page) == [
-        ["1", "007", "5", "collected", "0:08.0", "0 m"],
-        ["2", MARKUP_ID, "2", "collected", "1:14.0", "10 m"],
-        ["", "=1+1", "1", "left out", "", "120 m"],
-        ["", "far", "9", "out of reach", "", "622.7 m"],
+        ["1", "007", "5", "collected", "0:08.0", "0:04.0", "0 m"],
+        ["2", MARKUP_ID, "2", "collected", "1:14.0", "0:03.5", "10 m"],
+        ["", "=1+1", "1", "left out", "", "0:00.0", "120 m"],
+        ["", "far", "9", "out of reach", "", "0:00.0", "622.7 m"],
     ]
     page.mouse.move(*pixel_of(page, 200, 110))
     assert MARKUP_ID in page.text_content("#tip")

@@ -318,6 +318,7 @@ class Bridge:
         """Enter Offboard once on the path, and leave it at the goal."""
         controls, mission = self.controls, sortie.mission
         at_goal = sortie.remaining <= mission.aircraft.switch_distance
+        at_goal &= not sortie.waits.seconds_left
         if not at_goal and controls.mode is Mode.MISSION:
             controls.enter_offboard()
         elif at_goal and controls.mode is Mode.OFFBOARD:

@@ -25,6 +25,8 @@ _PLANE_LEAD = 10 / (4 * math.pi * 0.7)
 _MULTICOPTER_LEAD = 0.4
 # How hard a multicopter is asked to brake, in m/s².
 _BRAKING = 2.0
+# The time constant, in seconds, of the last metres to a hold.
+_SETTLING = 1.5
 # The speed in m/s that takes a multicopter through a corner at which it would otherwise stop.
 _CREEP = 0.3
 # Without a position this recent, in seconds, the stream stops and PX4's failsafe takes over.
@@ -37,15 +39,20 @@ class Setpoint(NamedTuple):
     yaw: float
 
 
-def setpoint(mission: Mission, along: float) -> Setpoint:
-    """Return the setpoint, in the planner's frame, for an aircraft this far along the path."""
+def setpoint(mission: Mission, along: float, stop: float = math.inf) -> Setpoint:
+    """Return the setpoint, in the planner's frame, for an aircraft this far along the path.
+
+    A multicopter comes to rest `stop` metres along it.
+    """
     aircraft, path = mission.aircraft, mission.plan.path
-    x, y, heading = path.pose_at(along)
+    x, y, heading = path.pose_at(min(along, stop))
     speed = aircraft.ground_speed(heading)
     if aircraft.is_fixed_wing:
         lead = _PLANE_LEAD * speed
     else:
         speed = min(speed, max(_braking_speed(mission, along), _CREEP))
+        to_stop = max(stop - along, 0.0)
+        speed = min(speed, math.sqrt(2 * _BRAKING * to_stop), to_stop / _SETTLING)
         lead = _MULTICOPTER_LEAD * speed
     course = path.pose_at(along + lead).heading
     velocity = (speed * math.cos(course), speed * math.sin(course), 0.0)
@@ -99,7 +106,7 @@ def stream(link: Link, wanted: Callable[[], Sortie | None], stop: threading.Even
             sent, located_at = state.fix, now
         if sortie and state.fix and state.local and now - located_at < _STALE:
             motion = sortie.locate(state.fix)
-            target = setpoint(sortie.mission, sortie.along)
+            target = setpoint(sortie.mission, sortie.along, sortie.waits.next_stop)
             try:
                 link.send_setpoint(
                     state.fix.time, *to_local_ned(target, motion, state.fix, state.local)

@@ -4,6 +4,7 @@ import math
 import threading
 
 from cedop_planner.autopilot.link.state import GlobalFix, Motion, VehicleState
+from cedop_planner.flight.waits import Waits
 from cedop_planner.geometry.airspace import Airspace, Breach
 from cedop_planner.mission.build import Mission
 from cedop_planner.mission.chords import polyline
@@ -24,6 +25,7 @@ class Sortie:
         self.row = 1
         self._last = mission.plan.path.start[:2]
         self._offset = 0.0
+        self.waits = Waits(mission.plan.holds)
         self._lock = threading.Lock()
 
     @property
@@ -49,6 +51,7 @@ class Sortie:
                 ahead = self.mission.plan.path.slice(self.along, self.along + reach)
                 (offset,), (gain,) = ahead.closest(position)
                 self.along += float(gain)
+                self.waits.update(self.along, fix.time)
                 self._last = position
                 self._offset = min(float(offset), self.mission.aircraft.switch_distance)
         return motion

@@ -18,6 +18,7 @@ from cedop_planner.model.errors import GoalBlockedError, InputError, StartBlocke
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
 from cedop_planner.pictures import wording
+from cedop_planner.planning import schema
 from cedop_planner.planning.account import Account
 from cedop_planner.planning.budget import Budget, tightest
 from cedop_planner.planning.free_goal import plan_open_flight
@@ -131,7 +132,11 @@ class FlightOptions:
         if not os.path.exists(self.field) and self.field in shipped.files("examples"):
             raise InputError(f"{self.field}: there is no such file: `cedop example` writes one")
         field = read_field(
-            self.field, radius=given.get("radius"), origin=origin_of(given), **self.reading
+            self.field,
+            radius=given.get("radius"),
+            dwell=schema.checked("dwell", given.get("dwell")),
+            origin=origin_of(given),
+            **self.reading,
         )
         for warning in field.warnings:
             terminal.warn(f"{field.name}: {warning}")

@@ -9,7 +9,7 @@ from cedop_planner.cli.options import values
 from cedop_planner.formats.atomic import check_writable
 from cedop_planner.formats.plans import write
 from cedop_planner.model.errors import CedopError, InputError
-from cedop_planner.model.plan import MAX_SAMPLES
+from cedop_planner.model.plan import MAX_SAMPLES, Plan
 from cedop_planner.model.problem import Problem
 from cedop_planner.model.values import rounded_up
 from cedop_planner.planning.saved_plan import SavedPlan
@@ -48,6 +48,14 @@ class OutputOptions:
     @property
     def has_mission(self) -> bool:
         return any(write.suffix_of(path) in write.MISSIONS for path in self.paths)
+
+    def without_holds(self, plan: Plan) -> list[str]:
+        """Warn of each file that could be flown, and has no way to say where to wait."""
+        return [
+            f"{path} has the path but not its holds: fly from a .json, .plan or .waypoints file"
+            for path in self.paths
+            if plan.holds and write.suffix_of(path) in (".csv", ".gpx", ".kml", ".kmz", ".geojson")
+        ]
 
     def check(self, inputs: Sequence[str], suffixes: Collection[str] = write.SUFFIXES) -> None:
         """Refuse, before any long work, each output that could not be written afterwards."""

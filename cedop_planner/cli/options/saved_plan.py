@@ -89,5 +89,21 @@ def _conflicts(saved: SavedPlan, vehicle: Vehicle, changes: dict[str, Any]) -> I
                 yield f"the plan's heights were made for a greater {name.replace('_', ' ')}"
     elif changes.get("terrain"):
         yield "the plan is level, and was not made for terrain"
+    if (
+        problem.has_dwell
+        and "airspeed" in changes
+        and vehicle.airspeed not in (0, problem.airspeed)
+    ):
+        yield f"the plan's stays are timed at {problem.airspeed:g} m/s"
+    if saved.plan.holds and vehicle.hover_cost != saved.vehicle.hover_cost:
+        yield "the plan has holds, which were priced for another aircraft"
+    if schema.checked("dwell", changes.get("dwell")) and not problem.has_dwell:
+        yield "the plan was made for no dwell"
+    is_slant = problem.slant_height or schema.checked("slant_range", changes.get("slant_range"))
+    if is_slant and (
+        not problem.slant_height
+        or vehicle.altitude > max(saved.vehicle.altitude, problem.slant_height)
+    ):
+        yield "the plan's ranges do not allow for this altitude"
     if (wind := wind_of(changes)) and wind != problem.wind:
         yield "the plan was not made for this wind"

@@ -90,6 +90,8 @@ def _described(name: str) -> dict[str, Any]:
     has_default = setting.default and setting.default == setting.default
     shown = f"{setting.default:g}" if isinstance(setting.default, float) else setting.default
     text = f"{setting.description} ({shown})" if has_default else setting.description
+    if isinstance(setting.default, bool):
+        return {"action": "store_const", "const": True, "help": text}
     if setting.choices:
         return {"choices": setting.choices, "help": text}
 

@@ -1,6 +1,7 @@
 """Turn the situation and a request into something to solve."""
 
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from cedop_planner.model.check import check_flyable
 from cedop_planner.model.errors import InvalidPlanError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem, Sensor
+from cedop_planner.model.stays import Hold
 from cedop_planner.planning.account import Account
 from cedop_planner.planning.budget import Budget
 from cedop_planner.planning.solving import Search
@@ -51,18 +53,21 @@ class Preparation:
         if self.lead_in is None or self.lead_in.length - flown < 1.0:
             return account
         ahead, problem = self.lead_in.slice(flown), plan.problem
+        taken = problem.air_distance(ahead) / (problem.airspeed or 1.0)
         problem = replace(
             problem,
             sensors=(*self.on_lead_in, *problem.sensors),
             start=ahead.start[:2],
             start_heading=ahead.start.heading,
             budget=problem.budget + problem.air_distance(ahead),
+            heard_for=[(id, max(seconds - taken, 0.0)) for id, seconds in problem.heard_for],
         )
         try:
             check_flyable(problem, ahead + plan.path)
         except InvalidPlanError:
             return account
-        joined = replace(plan, problem=problem, path=ahead + plan.path)
+        holds = [Hold(along + ahead.length, seconds) for along, seconds in plan.holds]
+        joined = replace(plan, holds=holds, problem=problem, path=ahead + plan.path)
         return replace(account, plan=joined, added=np.add(account.added, (ahead.length, 0.0)))
 
 
@@ -74,7 +79,7 @@ def prepare(
     request = asked.checked() if asked else _standing(situation)
     field = situation.own_field if asked else situation.field
     if asked and request.sensors is not None:
-        field = ActiveField(request.sensors, settings.radius)
+        field = ActiveField.of(_timed(request.sensors, situation), settings)
     if field is None:
         raise situation.no_sensors()
     if (budget := situation.budget(request if asked else None)) is None:
@@ -124,6 +129,14 @@ def prepare(
         lead_in=start.lead_in,
         on_lead_in=on_lead_in,
     )
+
+
+def _timed(sensors: Iterable[Sensor], situation: Situation) -> Iterator[Sensor]:
+    """A request's message has no room for a dwell, so a known sensor keeps the one it has."""
+    known = situation.own_field.by_id if situation.own_field else {}
+    for sensor in sensors:
+        dwell = sensor.dwell or known.get(sensor.id, sensor).dwell
+        yield sensor if dwell == sensor.dwell else replace(sensor, dwell=dwell)
 
 
 def _standing(situation: Situation) -> Request:
@@ -197,6 +210,9 @@ def _problem(
         goal=situation.goal(request),
         goal_heading=goal_heading,
         wind=situation.wind,
+        heard_for=situation.listener.heard_for.items()
+        if not (request.start or start.takes_off)
+        else (),
     )
 
 
@@ -226,11 +242,19 @@ def _approach(situation: Situation, problem: Problem) -> float | None:
 
 def _after(lead_in: Path, problem: Problem) -> tuple[Problem, list[Sensor]]:
     """Return what is left of the problem once the lead-in is flown, and what that collects."""
-    passed = set(Plan(problem, lead_in).collected)
+    flown, heard_for = Plan(problem, lead_in), []
+    passed = set(flown.collected)
+    if problem.has_dwell:
+        going_on = np.isfinite(flown.stays.end) & (flown.stays.end >= lead_in.length - 1e-6)
+        heard_for = [
+            (problem.sensors[n].id, flown.stays.seconds[n])
+            for n in np.flatnonzero(going_on).tolist()
+        ]
     left = replace(
         problem,
         sensors=[sensor for sensor in problem.sensors if sensor.id not in passed],
         budget=max(problem.budget - problem.air_distance(lead_in), 0.0),
+        heard_for=heard_for,
     )
     return left, [sensor for sensor in problem.sensors if sensor.id in passed]
 

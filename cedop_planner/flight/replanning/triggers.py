@@ -9,6 +9,7 @@ from cedop_planner.flight.in_force import PlanInForce
 from cedop_planner.flight.judge import OVER_BUDGET
 from cedop_planner.flight.phase import CARRIED, Phase
 from cedop_planner.flight.situation import Situation
+from cedop_planner.model.problem import over_ground
 from cedop_planner.planning.budget import Budget
 
 FIRST = "there is no plan yet"
@@ -157,5 +158,6 @@ def _misses_required(situation: Situation) -> bool:
     if not due:
         return False
     distances, _ = situation.in_force.path.slice(situation.along).closest([(s.x, s.y) for s in due])
+    radii = np.array([sensor.radius for sensor in due])
     tolerance = situation.in_force.current.plan.problem.tolerance
-    return bool(np.any(distances > [sensor.radius + tolerance for sensor in due]))
+    return bool(np.any(distances > over_ground(radii, situation.settings.slant_height) + tolerance))

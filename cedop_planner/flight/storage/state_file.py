@@ -93,7 +93,10 @@ class StateFile:
 
 
 def _rows(field: ActiveField) -> list[tuple[Any, ...]]:
-    return [(s.id, s.x, s.y, s.reward, s.radius, s.required) for s in field.given]
+    timed = any(sensor.dwell for sensor in field.given)
+    return [
+        (s.id, s.x, s.y, s.reward, s.radius, s.required, *[s.dwell] * timed) for s in field.given
+    ]
 
 
 def _progress(situation: Situation) -> dict[str, Any]:
@@ -154,8 +157,11 @@ def _charge(account: Account, climb: float) -> tuple[float, float]:
 
 def _restore_inputs(situation: Situation, document: dict[str, Any]) -> None:
     def field(rows: list[Any] | None) -> ActiveField | None:
-        radius = situation.settings.radius
-        return None if rows is None else ActiveField((Sensor(*row) for row in rows), radius)
+        return (
+            None
+            if rows is None
+            else ActiveField.of((Sensor(*row) for row in rows), situation.settings)
+        )
 
     def zones(stored: list[dict[str, Any]]) -> list[Circle | Polygon]:
         return [Circle(**zone) if "radius" in zone else Polygon(**zone) for zone in stored]

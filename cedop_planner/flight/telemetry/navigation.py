@@ -99,6 +99,7 @@ class Navigation:
         fix, was_spending = self.fix, self.spending
         assert fix
         self.spending = (vehicle.airspeed or abs(fix.velocity)) if flying else 0.0
+        self.spending *= 1.0 if self.moving else vehicle.hover_cost or 1.0
         if before is None or not (flying or was_spending):
             self._stride_from, self._drift = fix.position, 0j
             return

@@ -22,6 +22,7 @@ class Entry(NamedTuple):
     reward: float | None
     radius: float | None
     required: bool
+    dwell: float | None
 
 
 def read_entries(reader: RowReader, skip_unplaced: bool, warnings: list[str]) -> list[Entry]:
@@ -36,7 +37,8 @@ def read_entries(reader: RowReader, skip_unplaced: bool, warnings: list[str]) ->
         required = reader.value(row, "required", lambda r: cells.truth(reader.cell(r, "required")))
         if position := reader.position(row):
             amounts = reader.amount(row, "reward"), reader.length(row, "radius")
-            entries.append(Entry(unique, position, *amounts, bool(required)))
+            dwell = reader.duration(row, "dwell")
+            entries.append(Entry(unique, position, *amounts, bool(required), dwell))
             continue
         unplaced.append(row.place + (f" ({name[:40]})" if name[:40] not in row.place else ""))
         if required:

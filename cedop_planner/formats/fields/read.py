@@ -70,19 +70,20 @@ def read_field(
     encoding: str | None = None,
     crs: str | int | None = None,
     skip_unplaced: bool = False,
+    dwell: float = 0.0,
 ) -> Field:
     """Read a sensor file, or the built-in field `demo`. Raises InputError.
 
     Parameters
     ----------
-    radius
-        Metres, for sensors that have none.
+    radius, dwell
+        Metres and seconds, for sensors that have none.
     origin
         Where (0, 0) lies. A geographic field defaults to its start, or else its middle.
     start, goal
         In the file's coordinates: x, y or latitude, longitude. They override the file's own.
     columns
-        Headings, or numbers from 1, by role: id, lat, lon, x, y, reward, radius, required.
+        Headings, or numbers from 1, by role: id, lat, lon, x, y, reward, radius, required, dwell.
     sheet, encoding
         A workbook's sheet or a GIS file's layer, and the encoding of text that is neither Unicode
         nor Windows-1252.
@@ -99,7 +100,7 @@ def read_field(
     if source == "demo":
         if grid:
             raise InputError("the demo is in no map grid: place it with --origin, not --crs")
-        return _demo(radius, origin, start, goal)
+        return _demo(radius, dwell, origin, start, goal)
     named = {role: str(name) for role, name in (columns or {}).items()}
     with reading(source, encoding) as file:
         warnings = file.warnings
@@ -133,7 +134,7 @@ def read_field(
         )
     radius = own.get("radius") if radius is None else radius
     return Field(
-        _sensors(entries, positions, radius, table.notes),
+        _sensors(entries, positions, radius, dwell, table.notes),
         name=printable(os.path.basename(source)),
         origin=origin,
         geographic=geographic,
@@ -166,10 +167,12 @@ def read_point(name: str, pair: Any, geographic: bool) -> Point:
         raise InputError(f"{name} is {a},{b}, not {wanted}; a part {error}") from None
 
 
-def _demo(radius: float | None, origin: Origin | None, start: Any, goal: Any) -> Field:
+def _demo(
+    radius: float | None, dwell: float, origin: Origin | None, start: Any, goal: Any
+) -> Field:
     from cedop_planner.model import fields
 
-    sensors = fields.demo_sensors()
+    sensors = [replace(sensor, dwell=dwell) for sensor in fields.demo_sensors()]
     return Field(
         tuple(sensors if radius is None else (replace(s, radius=radius) for s in sensors)),
         name="demo",
@@ -201,7 +204,7 @@ def _local(origin: Origin, point: Point) -> Point:
 
 
 def _sensors(
-    entries: list[Entry], positions: Floats, radius: float | None, notes: list[str]
+    entries: list[Entry], positions: Floats, radius: float | None, dwell: float, notes: list[str]
 ) -> tuple[Sensor, ...]:
     def share(count: int) -> str:
         return "every sensor" if count == len(entries) else f"{count:,} without one"
@@ -210,6 +213,8 @@ def _sensors(
         notes.append(f"reward 1 for {share(unrewarded)}")
     if unranged := sum(entry.radius is None for entry in entries):
         notes.append(f"radius {radius or 0:g} m for {share(unranged)}")
+    if dwell and (untimed := sum(entry.dwell is None for entry in entries)):
+        notes.append(f"dwell {dwell:g} s for {share(untimed)}")
     return tuple(
         Sensor(
             entry.id,
@@ -218,6 +223,7 @@ def _sensors(
             1.0 if entry.reward is None else entry.reward,
             (radius or 0.0) if entry.radius is None else entry.radius,
             entry.required,
+            dwell if entry.dwell is None else entry.dwell,
         )
         for entry, (x, y) in zip(entries, positions.tolist(), strict=True)
     )

@@ -35,9 +35,10 @@ def sensors_text(plan: Plan) -> str:
     """Return what became of each sensor, those collected first and in order."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["id", "reward", "status", "order", "arrival_m", "arrival_s", "closest_m"])
+    header = ["id", "reward", "status", "order", "arrival_m", "arrival_s", "closest_m"]
+    writer.writerow([*header, "in_range_s", "dwell_s", "reason"])
     for outcome in sorted(sensor_results(plan), key=lambda outcome: outcome.order or np.inf):
-        measured = (outcome.arrival, outcome.arrival_time, outcome.closest)
+        measured = (outcome.arrival, outcome.arrival_time, outcome.closest, outcome.in_range)
         writer.writerow(
             [
                 _as_text(outcome.sensor.id),
@@ -45,6 +46,8 @@ def sensors_text(plan: Plan) -> str:
                 outcome.status,
                 outcome.order,
                 *(None if value is None else round(value, 3) for value in measured),
+                f"{outcome.sensor.dwell:.15g}",
+                outcome.reason,
             ]
         )
     return text.getvalue()

@@ -27,6 +27,17 @@ UNITS = {
     for word in words.split()
 }
 
+SECONDS = {
+    name: seconds
+    for names, seconds in (
+        ("s sec secs second seconds", 1.0),
+        ("ms", 0.001),
+        ("min mins minute minutes", 60.0),
+        ("h hour hours", 3600.0),
+    )
+    for name in names.split()
+}
+_WITH_TIME_UNIT = re.compile(rf"(.*\d) ?({'|'.join(SECONDS)})")
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2})([., '])(\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
@@ -105,6 +116,13 @@ def length(cell: object, mark: str | None = ".", unit: float = 1.0) -> float:
         and (match := _WITH_UNIT.fullmatch(_normal(cell).lower()))
     ):
         cell, unit = match[1], UNITS[match[2]]
+    return number(cell, mark) * unit
+
+
+def duration(cell: object, mark: str | None = ".", unit: float = 1.0) -> float:
+    """Read a time in seconds. The cell's own unit, as in `2 min`, overrides the column's."""
+    if isinstance(cell, str) and (match := _WITH_TIME_UNIT.fullmatch(_normal(cell).lower())):
+        cell, unit = match[1], SECONDS[match[2]]
     return number(cell, mark) * unit
 
 

@@ -23,6 +23,7 @@ NAMES = {
         "radius": "radius radiorange commrange commradius communicationrange communicationradius "
         "range",
         "required": "required mandatory mustvisit",
+        "dwell": "dwell dwelltime timeinrange",
     }.items()
 }
 ROLES = tuple(NAMES)
@@ -170,6 +171,8 @@ def _role(heading: str) -> tuple[str, tuple[int, int]]:
         return "", (0, 0)
     bare = [word for word in outer if not _FILLER.fullmatch(word) and word not in cells.UNITS]
     unitless = [word for word in outer if word not in cells.UNITS]
+    if "".join(word for word in outer if word not in cells.SECONDS) in NAMES["dwell"]:
+        return "dwell", (0, 0)
     for loose, spelling in enumerate(map("".join, (outer, bare, unitless))):
         for role, names in NAMES.items():
             if spelling in names and not _measures_something_else(spelling, heading):

@@ -103,6 +103,14 @@ class RowReader:
             row, role, lambda row: _not_negative(cells.number(self.cell(row, role), self._mark))
         )
 
+    def duration(self, row: Row, role: str) -> float | None:
+        def read(row: Row) -> float:
+            named = words(self._headings[self.columns[role].index])
+            unit = next((cells.SECONDS[word] for word in named if word in cells.SECONDS), 1.0)
+            return _not_negative(cells.duration(self.cell(row, role), self._mark, unit))
+
+        return self.value(row, role, read)
+
     def cell(self, row: Row, role: str) -> object:
         return row.at(self.columns[role].index) if role in self.columns else None
 

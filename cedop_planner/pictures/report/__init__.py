@@ -63,23 +63,29 @@ def _data(saved: SavedPlan) -> dict[str, Any]:
     climb, landing = (_ground_covered(part) for part in (track.climb, track.landing))
     lead = climb.max(initial=0.0)
     along = np.concatenate([climb, lead + track.along, lead + plan.length + landing])
-    used = saved.account.used_by(np.where(np.isfinite(plan.arrivals), plan.arrivals, 0.0))
-    results = sensor_results(plan)
+    account = saved.account
+    added = account.climb + np.interp(np.minimum(plan.arrivals, plan.length), *account.added.T)
+    results, airspeed = sensor_results(plan), problem.airspeed or 1.0
     sensors = [
         {
             "id": printable(result.sensor.id),
             "x": round(result.sensor.x, 4),
             "y": round(result.sensor.y, 4),
             "reward": result.sensor.reward,
-            "radius": result.sensor.radius,
+            "radius": reach,
+            "dwell": result.sensor.dwell,
+            "inRange": result.in_range,
+            "reason": result.reason,
             "required": result.sensor.required,
             "status": result.status,
             "order": result.order,
             "along": None if result.arrival is None else lead + result.arrival,
-            "time": air / problem.airspeed if result.order and problem.airspeed else None,
+            "time": None if result.arrival_time is None else result.arrival_time + air / airspeed,
             "closest": round(result.closest, 4),
         }
-        for result, air in zip(results, used.tolist(), strict=True)
+        for result, air, reach in zip(
+            results, added.tolist(), problem.ground_radii.tolist(), strict=True
+        )
     ]
     if problem.origin:
         degrees = np.column_stack(problem.origin.to_geographic(*problem.positions.T))

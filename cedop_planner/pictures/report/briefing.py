@@ -57,6 +57,7 @@ def cautions(saved: SavedPlan) -> list[str]:
                 caution += f" With them, {_battery_after(saved, whole)} is left at touchdown"
                 caution += ", which is below the reserve." if _eats_reserve(saved, whole) else "."
         found.append(f"{caution} To allow for them, plan with --set mission.enabled=true.")
+    found += [f"{text[0].upper()}{text[1:]}." for text in wording.unserved(saved.plan)]
     return found + [
         f"Stay below {wording.metres(zone.headroom)}: {zone.name} is overhead, and is not drawn."
         for zone in sorted(saved.plan.problem.airspace.overhead, key=lambda zone: zone.headroom)[:1]

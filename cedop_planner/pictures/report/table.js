@@ -8,6 +8,8 @@ class SensorTable {
     ["reward", "Reward", amount],
     ["status", "Status", String],
     plan.airspeed ? ["time", "Arrival", duration] : ["along", "Arrival", metres],
+    ...(plan.airspeed ? [["inRange", "In range", duration]] : []),
+    ...(plan.sensors.some((sensor) => sensor.dwell) ? [["dwell", "Dwell", duration]] : []),
     ["closest", "Closest", metres],
     ...(plan.origin ? [["place", "Position", placeButton]] : []),
   ];
@@ -77,7 +79,7 @@ class SensorTable {
   row(sensor) {
     const row = element("tr", "", sensor.required ? "required" : "");
     row.dataset.status = sensor.status;
-    row.title = sensor.id + (sensor.required ? " (required)" : "");
+    row.title = sensor.id + (sensor.required ? " (required)" : "") + (sensor.reason && `: ${sensor.reason}`);
     for (const [key, , format] of SensorTable.COLUMNS) {
       row.appendChild(element("td", "", key)).append(sensor[key] === null ? "" : format(sensor[key]));
     }

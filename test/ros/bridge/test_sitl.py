@@ -186,6 +186,29 @@ def test_an_upload_starts_and_its_log_is_reviewed(sitl, tmp_path, file):
     check_the_plan_was_flown(review, saved)
 
 
+def test_a_mission_keeps_its_times_in_range(sitl, tmp_path):
+    plan, field, (latitude, longitude) = tmp_path / "plan.json", tmp_path / "field.csv", sitl.place
+    rows = {
+        "fixed_wing": "300,0,80,6\n450,300,110,45\n100,350,110,25",
+        "multicopter": "60,0,20,3\n90,60,20,25\n70,75,20,20",
+    }
+    field.write_text(f"x,y,radius,dwell\n{rows[sitl.airframe]}\n")
+    options = ["--params", str(CONFIG / f"{sitl.model}.yaml"), f"--origin={latitude},{longitude}"]
+    options += ["--start", "0,0", "-o", str(plan), "-o", str(tmp_path / "mission.plan")]
+    assert main(["plan", str(field), *options]) == 0
+    assert main(["upload", str(plan), "--address", sitl.address]) == 0
+    with Link(sitl.address) as link:
+        link.connect(30)
+        link.set_mode(Mode.MISSION)
+        link.arm()
+        wait_until(lambda: not link.telemetry.state.armed, WHOLE_FLIGHT)
+    log, saved = sitl.finished_log(), read_plan(plan)
+    assert main(["review", str(plan), str(log), "-o", str(tmp_path / "review.png")]) == 0
+    review = Review(saved.plan, sitl.airframe, sitl.flight())
+    assert len(review.collected) == 3
+    check_the_end(review, saved)
+
+
 def test_px4_answers_on_the_ground_as_the_stand_in_does(sitl):
     def at(north, east=0):
         return round(sitl.place[0] + north * 1e-5, 7), round(sitl.place[1] + east * 1e-5, 7)

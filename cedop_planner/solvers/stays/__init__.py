@@ -1,0 +1,1 @@
+"""Time in range, on top of the searches that only touch discs."""
