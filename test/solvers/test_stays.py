@@ -42,6 +42,12 @@ def test_a_plane_finds_a_cheap_way_to_stay(radius, dwell, most):
     assert plan.length < most
 
 
+def test_a_detour_for_one_stay_leaves_the_next_sensor_on_the_path():
+    rows = [(300, 0, 58, 6), (450, 300, 88, 45), (100, 350, 88, 25)]
+    sensors = [Sensor(x, x, y, 1, radius, dwell=dwell) for x, y, radius, dwell in rows]
+    assert solved(problem_of(*sensors, goal=(0, 0), turn_radius=49)).reward == 3
+
+
 def test_a_multicopter_waits_once_for_overlapping_discs():
     sensors = [Sensor(x, x, 50, 1, 30, dwell=60) for x in (390, 420)]
     plan = solved(problem_of(*sensors, hover_cost=1.2, turn_radius=0, budget=2000))

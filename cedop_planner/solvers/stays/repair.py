@@ -72,12 +72,14 @@ class _Pass:
         #: The part of the path that each sensor's reward rests on, which is infinite for none.
         self._kept = np.where(is_served, [stays.begin, plan.arrivals], math.inf)
         self._kept += 10 * problem.tolerance * np.array([[-1], [1]])
-        self._put_off = np.zeros_like(is_short)
+        self._put_off, self._hoped_for = np.zeros_like(is_short), np.zeros_like(is_short)
         self.changes: list[_Change] = []
 
     def choose(self, is_out: Callable[[], bool]) -> None:
-        problem = self._problem
-        for sensor in self._by_bargain():
+        problem, order = self._problem, self._by_bargain()
+        fits = np.cumsum(self._lack[order]) * (problem.airspeed or 0.0) <= self._spare
+        self._hoped_for[order] = fits | problem.required[order]
+        for sensor in order:
             is_required = problem.required[sensor]
             if not is_required and is_out():
                 break
@@ -193,6 +195,10 @@ class _Pass:
         """Return the nearest part of the path that no reward rests on, and nothing else changes."""
         length = self._plan.length
         taken = [(c.leave, c.join) for c in self.changes] + [(h[0], h[0]) for h in self._plan.holds]
+        # A detour must not cut out the sensors that are still to be served.
+        stays, waiting = self._plan.stays, self._hoped_for & (self._lack > 0)
+        waiting &= (along < stays.begin) | (stays.end < along)
+        taken += [(at, at) for at in (stays.begin[waiting] + stays.end[waiting]) / 2]
         parts = np.vstack([self._kept.T[np.isfinite(self._kept[0])], *taken, (length, length)])
         parts = np.clip(parts[np.argsort(parts[:, 0])], 0.0, length)
         begins, ends = np.append(0.0, np.maximum.accumulate(parts[:-1, 1])), parts[:, 0]

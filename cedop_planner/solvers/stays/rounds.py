@@ -75,6 +75,8 @@ class _Rounds:
                 break
             self._iterations, path = self._iterations + found.iterations, found.path
             self._offer(plan := self._repaired(path))
+            if self._best and np.isfinite(self._best.arrivals[self._wanted]).all():
+                break
             if number + 1 < len(weights):
                 self._discs.fit(path)
                 self._share_budget(found, plan)
