@@ -17,10 +17,12 @@ from cedop_planner.model.text import printable
 from cedop_planner.pictures import palette, wording
 from cedop_planner.pictures.drawing import draw_plan
 from cedop_planner.pictures.polylines import path_points, view_bounds
+from cedop_planner.pictures.relief import draw_profile, draw_relief
 from cedop_planner.planning.saved_plan import SavedPlan
 
 # In inches.
 _MAP_WIDTH, _LEFT, _RIGHT, _ABOVE, _BELOW = 8.4, 0.8, 1.0, 0.9, 1.15
+_PROFILE = 2.0
 _LEGEND_ORDER = ("path", "start", "start and goal", "goal", "collected", "missed", "required")
 _SAVING: dict[str, dict[str, Any]] = {
     # On flat colours, run lengths give as small a file as a full search, in half the time.
@@ -36,11 +38,12 @@ def plan_figure(saved: SavedPlan) -> Figure:
     low, high = view_bounds(plan.problem, extent)
     east, north = high - low
     map_height = _MAP_WIDTH * float(np.clip(north / east + 0.045, 0.42, 1.05))
-    width, height = _LEFT + _MAP_WIDTH + _RIGHT, _BELOW + map_height + _ABOVE
+    below = _BELOW + (_PROFILE if plan.heights else 0.0)
+    width, height = _LEFT + _MAP_WIDTH + _RIGHT, below + map_height + _ABOVE
     figure = Figure(figsize=(width, height), dpi=150, facecolor="white")
 
     def add_axes(left: float, across: float) -> Axes:
-        return figure.add_axes((left / width, _BELOW / height, across / width, map_height / height))
+        return figure.add_axes((left / width, below / height, across / width, map_height / height))
 
     def write(inches_down: float, text: str, **style: Any) -> None:
         figure.text(_LEFT / width, 1 - inches_down / height, text.replace("$", r"\$"), **style)
@@ -56,6 +59,18 @@ def plan_figure(saved: SavedPlan) -> Figure:
         for part in (route.points[: route.start + 1], route.points[route.goal :]):
             axes.plot(*part[:, :2].T, label="climb and landing", zorder=5, **style)
     totals = wording.totals(saved.account)
+    if plan.heights:
+        draw_relief(axes, plan.heights.terrain.ground)
+        box = np.array([_LEFT, _BELOW, _MAP_WIDTH, _PROFILE - 0.85]) / (
+            width,
+            height,
+            width,
+            height,
+        )
+        side = figure.add_axes(tuple(box))
+        draw_profile(side, plan.heights)
+        caption = f"{totals.pop('Height')}  ·  climbs of {totals.pop('Climbs')}"
+        side.set_title(caption, loc="left", fontsize=9, color=palette.MUTED, pad=4)
     heading = f"eward {totals.pop('Reward')}"
     heading = f"{title[:50]}: r{heading}" if title else f"R{heading}"
     write(0.42, heading, fontsize=14, fontweight="bold", color=palette.INK)

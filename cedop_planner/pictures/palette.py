@@ -13,6 +13,7 @@ START = "#14935c"
 GOAL = "#12263f"
 KEEP_OUT = "#d1344b"
 FENCE = "#0b7f8c"
+GROUND = "#8c7654"
 WIND = "#2a6fd0"
 #: From the lowest reward to the highest. The middle is dark, so that it shows on a yellow disc.
 REWARDS = ("#2b83d6", "#5560c8", "#9046ab", "#cc3671", "#e8341c")

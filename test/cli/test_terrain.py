@@ -40,6 +40,13 @@ def test_a_plan_over_the_example_is_written_with_its_heights_and_checked_from_th
     assert "damaged" in cedop("check plan.json").err
 
 
+def test_the_picture_and_the_report_show_the_relief_and_the_profile(folder):
+    planned(f"{COPTER} -o plan.svg -o plan.html")
+    picture, report = ((folder / f"plan.{kind}").read_text() for kind in ("svg", "html"))
+    assert ("<image" in picture, "above the sea" in picture) == (True, True)
+    assert ('id="profile"' in report, '"relief":{"image"' in report) == (True, True)
+
+
 @pytest.mark.parametrize(
     ("options", "status", "message"),
     [

@@ -14,6 +14,7 @@ from cedop_planner.model.text import printable
 from cedop_planner.pictures import palette, wording
 from cedop_planner.pictures.polylines import rings, view_bounds
 from cedop_planner.pictures.report import briefing
+from cedop_planner.pictures.report.terrain import profile_section, relief_layer
 from cedop_planner.pictures.sensor_results import sensor_results
 from cedop_planner.pictures.track import Track
 from cedop_planner.planning.saved_plan import SavedPlan
@@ -34,6 +35,7 @@ def report_text(saved: SavedPlan) -> str:
         totals="".join(_total(label, text) for label, text in briefing.totals(saved).items()),
         conditions="".join(_term(label, text) for label, text in conditions.items()),
         cautions="".join(f"<li>{escape(printable(t))}</li>" for t in briefing.cautions(saved)),
+        profile=profile_section(saved.plan),
         # No "<" is left for a sensor's id to close the script element with.
         data=data.replace("<", "\\u003c"),
         script="\n".join(map(_resource, _SCRIPTS)),
@@ -46,7 +48,9 @@ def _resource(name: str) -> str:
 
 def _total(label: str, text: str) -> str:
     """Set the leading figure large, and what it is measured against small."""
-    cuts = [text.find(word) for word in (" of ", " at ", " over ") if word in text]
+    cuts = [
+        text.find(word) for word in (" of ", " at ", " over ", ", which", " above ") if word in text
+    ]
     cut = min(cuts, default=len(text))
     figure, rest = escape(text[:cut]), escape(text[cut:])
     return f"<div><dt>{label}</dt><dd><b>{figure}</b>{rest}</dd></div>"
@@ -104,6 +108,7 @@ def _data(saved: SavedPlan) -> dict[str, Any]:
         "origin": problem.origin and asdict(problem.origin),
         "places": briefing.places(saved),
         "view": _rounded(np.array(view_bounds(problem, rows[:, :2]))),
+        "relief": relief_layer(plan, *view_bounds(problem, rows[:, :2])),
         "start": problem.start,
         "goal": problem.goal,
         "budget": problem.budget,

@@ -6,6 +6,8 @@ class FlightMap {
     this.sensor = this.point = null;
     this.dots = plan.sensors.map((sensor) => ({ ...sensor, colour: rewardColour(sensor.reward) }));
     this.base = new BaseMap(() => this.redraw());
+    const loaded = { src: plan.relief?.image, onload: () => this.redraw() };
+    this.relief = plan.relief && Object.assign(new Image(), loaded);
     this.fit();
   }
 
@@ -75,6 +77,7 @@ class FlightMap {
   draw() {
     const { pen, width, height } = cleared(this.canvas);
     this.size = [width, height];
+    this.drawRelief(pen);
     this.base.draw(pen, this);
     const shown = [];
     for (const dot of this.dots) {
@@ -104,6 +107,13 @@ class FlightMap {
     }
     this.drawMarks(pen);
     this.drawScaleAndWind(pen, width, height);
+  }
+
+  drawRelief(pen) {
+    if (!this.relief?.complete) return;
+    const [west, south, east, north] = plan.relief.box;
+    const size = [(east - west) * this.scale, (north - south) * this.scale];
+    pen.drawImage(this.relief, ...this.toScreen(west, north), ...size);
   }
 
   trace(pen, points) {
