@@ -44,9 +44,12 @@ class Sheet:
 
     def bounds_at(self, points: Floats, rim: float = 0.501) -> Floats:
         """Return the least and the greatest ground, out to `rim` cells beyond the last nodes."""
-        cells, half = self.cells(points), np.array(self.high.shape)[:, None] / 2
+        return self.bounds_in(self.cells(points), rim)
+
+    def bounds_in(self, cells: Floats, rim: float) -> Floats:
+        half = np.array(self.high.shape)[:, None] / 2
         inside = (np.abs(cells + 0.5 - half) <= half - 0.5 + rim).all(axis=0)
-        bounds, cells = np.full((2, len(points)), math.nan), cells[:, inside]
+        bounds, cells = np.full(cells.shape, math.nan), cells[:, inside]
         bounds[:, inside] = _bilinear(self.high, cells)
         if self.low is not None:
             bounds[0, inside] = _bilinear(self.low, cells)
@@ -59,11 +62,11 @@ class Sheet:
         cells = self.cells(middle + np.array([[0, 0], [0.01, 0], [0, 0.01]]))
         return np.linalg.inv(100 * (cells[:, 1:] - cells[:, :1])).T.round(6).astype(float)
 
-    def nodes_near(self, points: Floats, reach: float) -> Floats:
-        """Return offsets to the grid's nodes near each point. Those out of reach are drawn in."""
+    def nodes_near(self, cells: Floats, reach: float) -> Floats:
+        """Return offsets to the grid's nodes near each place. Those out of reach are drawn in."""
         spans = np.ceil(reach / np.hypot(*self.axes.T)).astype(int)
         steps = np.mgrid[1 - spans[0] : spans[0] + 1, 1 - spans[1] : spans[1] + 1].reshape(2, -1).T
-        offsets = (steps - (self.cells(points).T % 1)[:, None]) @ self.axes
+        offsets = (steps - (cells.T % 1)[:, None]) @ self.axes
         lengths = np.hypot(offsets[..., :1], offsets[..., 1:])
         return offsets * (reach / np.maximum(lengths, reach))
 
@@ -152,9 +155,15 @@ class Ground:
             own, waiting = waiting[is_known], waiting[~is_known]
             for begin in range(0, len(own), batch):
                 centres = points[part := own[begin : begin + batch]]
-                offsets = [np.tile(rim, (len(part), 1, 1)), sheet.nodes_near(centres, reach)]
-                near = centres[:, None] + np.concatenate(offsets, axis=1)
-                low, high = self.bounds_at(near.reshape(-1, 2)).reshape(2, len(part), -1)
+                cells = sheet.cells(centres)
+                both = [np.tile(rim, (len(part), 1, 1)), sheet.nodes_near(cells, reach)]
+                offsets = np.concatenate(both, axis=1)
+                near = cells.T[:, None] + offsets @ np.linalg.inv(sheet.axes)
+                found = sheet.bounds_in(near.reshape(-1, 2).T, 0.0)
+                if (beyond := np.isnan(found[1])).any():
+                    places = (centres[:, None] + offsets).reshape(-1, 2)
+                    found[:, beyond] = self.bounds_at(places[beyond])
+                low, high = found.reshape(2, len(part), -1)
                 bounds[0, part] = np.minimum(bounds[0, part], low.min(axis=1))
                 bounds[1, part] = np.maximum(bounds[1, part], high.max(axis=1))
         return bounds

@@ -11,7 +11,7 @@ from cedop_planner.model.problem import Problem
 from cedop_planner.model.wind import air_distances
 from cedop_planner.solvers.terrain.tube import PAD, BlockedError, Tube, circle_radius, reach
 
-_PLACES_TRIED, _MOST_CIRCLES = 6, 400
+_PLACES_TRIED, _MOST_CIRCLES = 4, 400
 # A circle that gains fewer metres than this is not worth its length.
 _LEAST_GAIN = 1.0
 

@@ -60,6 +60,23 @@ class _Trial:
     #: How many of the last rounds were over the budget.
     misses: int = 0
     failure: InfeasibleError | None = None
+    #: The level metres and the budget to spare, of the last path that fitted and that did not.
+    under: tuple[float, float] | None = None
+    over: tuple[float, float] | None = None
+
+    def correct(self, searched: float, spare: float, level_share: float) -> None:
+        """Aim the budget at a path that leaves nothing to spare."""
+        self.fits, self.misses = self.fits + 1, 0 if spare >= 0 else self.misses + 1
+        if spare >= 0:
+            self.under = searched, spare
+        else:
+            self.over = searched, spare
+        # Each miss in a row cuts deeper, since a shorter path may climb just as much.
+        self.budget = max(searched + spare * level_share * 1.4**self.misses, searched / 2)
+        if self.under and self.over and self.over[0] - self.under[0] > _SMALL_SHARE * searched:
+            (short, left), (long, lacking) = self.under, self.over
+            self.budget = short + (long - short) * left / (left - lacking * 2**self.misses)
+            self.over = (long, lacking / 2) if spare >= 0 else self.over
 
 
 def solve_over_terrain(problem: Problem, options: Options, solve_level: SolveLevel) -> Plan:
@@ -150,6 +167,8 @@ class _Search:
             is_last_hope = not self.best and len(trials) >= 2
             trial = self._trial(None if is_last_hope else share, shuns and len(trials) != 3)
             trial.path = None if trials else initial
+            if self.best and trials and share == 1.0 and shuns and not trial.shunned:
+                continue
             trials.append(trial)
             while trial.fits < _FITS_A_TRIAL and not trial.failure and self._may_go_on():
                 self._round(trial)
@@ -236,10 +255,7 @@ class _Search:
         if needed - searched > self.most_added:
             self.most_added, self.dearest = needed - searched, level.path
         if trial:
-            trial.fits, trial.misses = trial.fits + 1, 0 if spare >= 0 else trial.misses + 1
-            # Each miss in a row cuts deeper, since a shorter path may climb just as much.
-            step = spare * self.level_share * (1.0 if spare >= 0 else 1.5**trial.misses)
-            trial.budget = max(searched + step, searched / 2)
+            trial.correct(searched, spare, self.level_share)
         if missed_required(plan):
             return
         self.least_needed = min(self.least_needed, needed)
