@@ -18,3 +18,10 @@ float64 ceiling
 # In m/s. A multicopter slows down to keep within them.
 float64 climb_rate
 float64 sink_rate
+
+# The metres of budget that a metre of climb takes.
+float64 climb_cost
+
+# The `profile` and `terrain` keys of the plan's file, as JSON. They hold the ground round the path,
+# from which the PX4 bridge lays out the take-off, the approach and a way home.
+string stored
