@@ -23,6 +23,8 @@ PERIOD = 0.05
 _PLANE_LEAD = 10 / (4 * math.pi * 0.7)
 # About how long a multicopter takes to reach a new velocity, in seconds.
 _MULTICOPTER_LEAD = 0.4
+# The m/s with which a multicopter closes each metre to the path: a little under MPC_XY_P.
+_POSITION_GAIN = 0.8
 # How hard a multicopter is asked to brake, in m/s².
 _BRAKING = 2.0
 # The time constant, in seconds, of the last metres to a hold.
@@ -75,6 +77,17 @@ def _braking_speed(mission: Mission, along: float) -> float:
     return math.sqrt(min(least, 2 * _BRAKING * max(path.length - along, 0.0)))
 
 
+def steered(target: Setpoint, motion: Motion, most: float) -> Setpoint:
+    """Add to a multicopter's velocity what brings it to the position, up to `most` m/s.
+
+    PX4 would do this too, but from a later place than the setpoint was made for. It would then
+    pull the aircraft back, by a hundredth of its speed for each 10 ms of delay.
+    """
+    pull = _POSITION_GAIN * np.subtract(target.position[:2], motion.position[:2])
+    east, north = (target.velocity[:2] + pull * most / max(np.hypot(*pull), most)).tolist()
+    return target._replace(velocity=(east, north, target.velocity[2]))
+
+
 def to_local_ned(target: Setpoint, motion: Motion, fix: GlobalFix, local: LocalFix) -> Setpoint:
     """Place a setpoint relative to the aircraft, which is known in both frames.
 
@@ -107,9 +120,11 @@ def stream(link: Link, wanted: Callable[[], Sortie | None], stop: threading.Even
         if sortie and state.fix and state.local and now - located_at < _STALE:
             motion = sortie.locate(state.fix)
             target = setpoint(sortie.mission, sortie.along, sortie.waits.next_stop)
+            aircraft = sortie.mission.aircraft
+            if not aircraft.is_fixed_wing:
+                target = steered(target, motion, aircraft.airspeed)
+            local = to_local_ned(target, motion, state.fix, state.local)
             try:
-                link.send_setpoint(
-                    state.fix.time, *to_local_ned(target, motion, state.fix, state.local)
-                )
+                link.send_setpoint(state.fix.time, *local, height_only=not aircraft.is_fixed_wing)
             except LinkError:
                 continue  # The bridge reports a link that is down.

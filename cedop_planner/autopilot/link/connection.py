@@ -24,6 +24,7 @@ _ACCEPTED, _IN_PROGRESS = 0, 5  # MAV_RESULT
 _LOCAL_NED = 1  # MAV_FRAME
 # POSITION_TARGET_TYPEMASK: no acceleration, whose sign PX4 has changed for planes, and no yaw rate.
 _POSITION_VELOCITY_YAW = 64 | 128 | 256 | 2048
+_NO_X_OR_Y = 1 | 2
 # Hertz, by message id. PX4's own differ by link: from 1 to 100 for these, and 0.5 for the battery.
 _RATES = {30: 20, 32: 20, 33: 20, 147: 2, 245: 2}
 _TRIES = 6
@@ -180,14 +181,19 @@ class Link:
             lambda: telemetry.state.mode not in (before, mode),
         )
 
-    def send_setpoint(self, stamp: float, position: Vector, velocity: Vector, yaw: float) -> None:
-        """Send one setpoint, in PX4's local NED frame and for this time on its clock."""
+    def send_setpoint(
+        self, stamp: float, position: Vector, velocity: Vector, yaw: float, *, height_only: bool
+    ) -> None:
+        """Send one setpoint, in PX4's local NED frame and for this time on its clock.
+
+        With `height_only`, PX4 ignores the rest of the position.
+        """
         fields = dict(zip(("x", "y", "z", "vx", "vy", "vz"), (*position, *velocity), strict=True))
         self._send(
             "SET_POSITION_TARGET_LOCAL_NED",
             time_boot_ms=round(1000 * stamp),
             coordinate_frame=_LOCAL_NED,
-            type_mask=_POSITION_VELOCITY_YAW,
+            type_mask=_POSITION_VELOCITY_YAW | _NO_X_OR_Y * height_only,
             yaw=yaw,
             **fields,
         )

@@ -231,6 +231,13 @@ def test_offboard_streams_position_and_velocity_only_and_its_end_is_a_failsafe(b
     assert px4.requests == asked
 
 
+def test_a_slow_link_does_not_slow_a_multicopter_in_offboard(bench):
+    px4, _ = cruising(bench, mode="offboard")
+    px4.setpoint_delay, px4.speed = 2, 20.0
+    wait_until(lambda: px4.model.x > 120)
+    assert px4.model.ground_speed == pytest.approx(8, abs=0.1)
+
+
 def test_offboard_can_end_by_returning(bench):
     px4, bridge = ready(bench, mode="offboard", at_end="return")
     bridge.offer(offer_for("multicopter", sensors=[], goal=(300, 0)))

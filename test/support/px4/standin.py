@@ -70,6 +70,8 @@ class StandIn:
         self.parameters = {"FW_LND_ANG": 8.0, "FW_LND_USETER": 0, "FW_LND_ABORT": 3}
         self.parameters |= {"NAV_ACC_RAD": 10.0, "GF_ACTION": 2, "GF_PREDICT": 0}
         self.has_rangefinder = False
+        #: By how many setpoints the one that is flown lags the newest.
+        self.setpoint_delay = 0
         #: The charge of each further battery, by its id.
         self.other_packs = {}
         #: False is PX4 v1.17, whose planes switch only within NAV_ACC_RAD.
@@ -268,9 +270,11 @@ class StandIn:
         if self.mode == "mission" and self.valid:
             return self.navigator.mission()
         if self.mode == "offboard":
-            target = self.setpoints[-1][1]
+            target = self.setpoints[-1 - self.setpoint_delay][1]
             north, east, down = (target.x, target.y, target.z)
             position = complex(east - _LOCAL_OFFSET[1], north - _LOCAL_OFFSET[0])
+            if target.type_mask & 0b11:
+                position = self.navigator.here
             velocity = complex(target.vy, target.vx)
             return self.navigator.offboard(position, _LOCAL_OFFSET[2] - down, velocity)
         return self.navigator.return_home() if self.mode == "return" else self.navigator.hold()
