@@ -76,7 +76,7 @@ class _Pass:
         self.changes: list[_Change] = []
 
     def choose(self, is_out: Callable[[], bool]) -> None:
-        problem, order = self._problem, self._by_bargain()
+        problem, order, set_aside = self._problem, self._by_bargain(), 0.0
         fits = np.cumsum(self._lack[order]) * (problem.airspeed or 0.0) <= self._spare
         self._hoped_for[order] = fits | problem.required[order]
         for sensor in order:
@@ -86,12 +86,13 @@ class _Pass:
             least = self._lack[sensor] * (problem.airspeed or 0.0)
             if self._put_off[sensor]:
                 # Its turn comes in the next pass, and poorer bargains must leave it the means.
-                self._spare -= least if least <= self._spare else 0.0
+                if least <= self._spare:
+                    self._spare, set_aside = self._spare - least, set_aside + least
             elif self._lack[sensor] > TOLERANCE and (is_required or least * _LUCK <= self._spare):
                 change = self._cheapest(sensor)
                 if change and (is_required or change.cost <= self._spare):
                     self._take(change)
-                elif not self.changes:
+                elif change and change.cost > self._spare + set_aside:
                     self._open_to[sensor] = False
 
     def _by_bargain(self) -> list[int]:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from cedop_planner.geometry.path import Path
-from cedop_planner.model.check import check_plan
+from cedop_planner.model.check import check_flyable, check_plan
 from cedop_planner.model.errors import BudgetTooSmallError, InvalidPlanError, RequiredSensorsError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem, Sensor
@@ -23,7 +23,7 @@ from cedop_planner.solvers.stays.discs import StayDiscs
 from cedop_planner.solvers.stays.repair import repair
 
 # The weight of each round in the limit. Sharing the budget with long stays takes more guesses.
-_ROUNDS_TO_PASS, _ROUNDS_TO_WAIT = [3.0, 1.0], [1.0, 1.0, 1.0, 1.0]
+_ROUNDS_TO_PASS, _ROUNDS_TO_WAIT = [3.0, 1.0], [1.0, 1.0, 1.0, 0.5]
 # A path a hundredth longer collects about this many hundredths more.
 _RETURNS = 0.8
 # A sensor that is not worth its stay keeps this share of its reward, for when there is time.
@@ -54,7 +54,9 @@ class _Rounds:
         weights = _ROUNDS_TO_WAIT if self._discs.prices[self._wanted].any() else _ROUNDS_TO_PASS
         weights = weights if self._problem.has_dwell else [1.0]
         if path is not None and self._problem.has_dwell:
-            self._offer(self._repaired(path))
+            with contextlib.suppress(InvalidPlanError):
+                check_flyable(self._problem, path)
+                self._offer(self._repaired(path))
         overhead = 0.0
         for number, weight in enumerate(weights):
             began, left = deadline.seconds, weights[number:]
@@ -65,9 +67,12 @@ class _Rounds:
                 seconds = max(seconds - overhead * len(left), (seconds - overhead) / 4)
                 seconds = max(seconds * weight / sum(left), _LEAST_SECONDS)
             work = options.iterations and math.ceil(options.iterations * weight / sum(weights))
+            # The last way need not turn aside for the stays that have proved too dear.
+            is_last = weights is _ROUNDS_TO_WAIT and len(left) == 1
+            only = np.isfinite(self._best.arrivals) if is_last and self._best else None
             try:
                 found = self._search(
-                    options._replace(time_limit=seconds, iterations=work, initial=path)
+                    options._replace(time_limit=seconds, iterations=work, initial=path), only
                 )
             except (BudgetTooSmallError, RequiredSensorsError):
                 if not (self._best or number):
@@ -75,6 +80,8 @@ class _Rounds:
                 break
             self._iterations, path = self._iterations + found.iterations, found.path
             self._offer(plan := self._repaired(path))
+            if self._best is None:
+                self._offer(Plan(self._problem, path))
             if self._best and np.isfinite(self._best.arrivals[self._wanted]).all():
                 break
             if number + 1 < len(weights):
@@ -97,18 +104,20 @@ class _Rounds:
         way = max(problem.budget * leg / stop, problem.budget - prices.sum())
         return problem.rewards[self._wanted].mean() / stop, way
 
-    def _search(self, options: Options) -> Plan:
+    def _search(self, options: Options, only: np.ndarray | None) -> Plan:
+        """Search on the stand-ins, or for the shortest way over `only` these."""
+        wanted = self._wanted if only is None else self._wanted & only
         problem, discs = self._problem, self._discs
         rewards = problem.rewards - self._worth * discs.prices
         rewards = np.maximum(rewards, _LEAST_WORTH * problem.rewards)
         sensors = [
             Sensor(s.id, s.x, s.y, reward, radius, s.required)
             for s, reward, radius, is_wanted in zip(
-                problem.sensors, rewards.tolist(), discs.radii.tolist(), self._wanted, strict=True
+                problem.sensors, rewards.tolist(), discs.radii.tolist(), wanted, strict=True
             )
             if is_wanted
         ]
-        way = min(max(self._way, 0.0), problem.budget)
+        way = min(max(self._way, 0.0), problem.budget) if only is None else problem.budget
         plain = replace(problem, sensors=sensors, budget=way, tracking_margin=0, slant_height=0)
         options = options._replace(on_progress=options.on_progress and self._report)
         try:
