@@ -49,6 +49,13 @@ def diversion(solution: Solution, asked: Problem) -> str:
         faults.append(f"the goal {why}: landing at ({x:.0f}, {y:.0f}) instead")
     if account.route and (breach := account.route.faults.breach):
         faults.append(f"a corner or the approach comes too near {breach.label}")
+    if account.route and account.route.faults.ground:
+        faults.append(f"as a mission, {account.route.faults.ground}")
+    if problem.terrain and asked.terrain:
+        if problem.terrain.ceiling != asked.terrain.ceiling:
+            faults.append("no way keeps below the ceiling: flying above it")
+        if problem.terrain.start_altitude != asked.terrain.start_altitude:
+            faults.append("the aircraft is too low for the ground ahead: it must climb at once")
     cause = f"{code_of(solution.obstacle).name}: " if solution.obstacle and faults else ""
     return cause + "; ".join(faults)
 

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from statistics import median
 
+import numpy as np
+
 from cedop_planner.flight.collection import ActiveField
 from cedop_planner.flight.errors import check_flyable_wind
 from cedop_planner.flight.phase import Phase
@@ -266,7 +268,12 @@ class Intake:
         waiting_at = in_force.waiting_at
         if waiting_at is not None and abs(fix.position - waiting_at) > stray_distance:
             in_force.waiting_at = None
+        along = in_force.cursor.along
         in_force.follow(fix, before, stray_distance)
+        if heights := in_force.current.plan.heights:
+            # The plan's climbs are counted, since those of a noisy z would add up without end.
+            rise = float(np.diff(heights.at([along, in_force.cursor.along]))[0])
+            situation.navigation.spent += heights.terrain.climb_cost * max(rise, 0.0)
 
     def _flew_straight(self, before: Fix, fix: Fix) -> bool:
         seconds = fix.time - before.time

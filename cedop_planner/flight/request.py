@@ -8,6 +8,7 @@ from cedop_planner.flight.errors import ErrorCode, code_of
 from cedop_planner.model import values
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Sensor, check_sensors
+from cedop_planner.model.vehicle import Vehicle
 from cedop_planner.planning import schema
 from cedop_planner.planning.settings import Position
 
@@ -48,6 +49,12 @@ class Request:
         if self.solver is not None:
             schema.checked("solver", self.solver)
         return replace(self, **plain)
+
+
+def level_altitude(plan: Plan, vehicle: Vehicle) -> float:
+    """Return a z at which the whole path is safe to fly level."""
+    heights = plan.heights
+    return float(heights.altitude.max() - heights.launch) if heights else vehicle.altitude
 
 
 class Current(NamedTuple):

@@ -8,6 +8,7 @@ from cedop_planner.flight.collection import ActiveField, Listener
 from cedop_planner.flight.errors import NoBudgetError, NoSensorsError, NotReadyError
 from cedop_planner.flight.in_force import PlanInForce
 from cedop_planner.flight.judge import Verdict, judge
+from cedop_planner.flight.landscape import Landscape
 from cedop_planner.flight.phase import CARRIED, Evidence, Phase, PhaseTracker
 from cedop_planner.flight.request import Outcome, Request
 from cedop_planner.flight.telemetry.clock import SteadyClock
@@ -40,6 +41,7 @@ class Situation:
         self.own_field: ActiveField | None = None
         #: The reward of each collected id, in the order of collection.
         self.collected: dict[str, float] = {}
+        self.landscape = Landscape()
         self.listener = Listener()
         self.in_force: PlanInForce | None = None
         #: The overrides of the request that made the plan. Automatic replans keep to them.

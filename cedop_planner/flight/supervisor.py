@@ -12,7 +12,7 @@ from cedop_planner.flight.readings import Readings
 from cedop_planner.flight.replanning import triggers
 from cedop_planner.flight.replanning.job import Job, Solution
 from cedop_planner.flight.replanning.preparation import Preparation, prepare
-from cedop_planner.flight.request import Current, Outcome, Request
+from cedop_planner.flight.request import Current, Outcome, Request, level_altitude
 from cedop_planner.flight.status import Level, Status
 from cedop_planner.model.check import missed_required
 from cedop_planner.model.plan import Plan
@@ -183,7 +183,7 @@ class Supervisor(Intake, Readings):
         escape = solution.escape and solution.escape + plan.length - solution.account.plan.length
         situation.withdrawn = None
         situation.in_force = in_force = PlanInForce(
-            Current(plan, reserved, task.settings.vehicle.altitude, reason),
+            Current(plan, reserved, level_altitude(plan, task.settings.vehicle), reason),
             account,
             slack=account.spare,
             given_up=tuple(missed_required(plan)),

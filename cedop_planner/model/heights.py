@@ -1,6 +1,7 @@
 """Everything that follows from flying a profile: its heights, its cost and its faults."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,17 @@ from cedop_planner.model.problem import Problem
 from cedop_planner.model.terrain import Profile, unknown_ground
 
 _TOLERANCE = 1e-3
+
+
+class HeightTable(NamedTuple):
+    """A profile for whatever flies it: z and the ground's z at distances along the path."""
+
+    along: Floats
+    z: Floats
+    ground: Floats
+    climb_rate: float
+    sink_rate: float
+    climb_cost: float
 
 
 class Heights:
@@ -37,6 +49,16 @@ class Heights:
     @cached_property
     def survey(self) -> Survey:
         return self.terrain.ground.survey(self._path, self._problem.airspace.clearance)
+
+    def table(self) -> HeightTable:
+        is_vertical = int(len(self.along) > 2 and self.along[1] == 0)
+        along = np.append([0.0] * is_vertical, np.union1d(self.along, self.survey.along))
+        z, ground = self.at(along) - self.launch, self.ground_at(along) - self.launch
+        z[0] = self.altitude[0] - self.launch
+        terrain = self.terrain
+        return HeightTable(
+            along, z, ground, terrain.climb_rate, terrain.sink_rate, terrain.climb_cost
+        )
 
     @property
     def climbed(self) -> float:

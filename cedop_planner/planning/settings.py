@@ -115,7 +115,7 @@ class Settings:
             zones if zones.clearance >= self.clearance else replace(zones, clearance=self.clearance)
         )
 
-    def terrain(self, ground: Ground, start_altitude: float | None = None) -> Terrain:
+    def terrain(self, ground: Ground) -> Terrain:
         given, airframe = self.parameters, self.vehicle.airframe
         return Terrain(
             ground,
@@ -125,7 +125,6 @@ class Settings:
             sink_rate=given["sink_rate"],
             climb_cost=given["climb_cost"] or CLIMB_COSTS[airframe],
             may_slow=airframe == "multicopter",
-            start_altitude=start_altitude,
         )
 
     def problem(
@@ -135,7 +134,7 @@ class Settings:
         airspeed = self.vehicle.airspeed or None
         if self.terrain_files:
             if not in_flight.get("terrain"):
-                raise InputError("only `cedop plan` and `cedop sweep` follow terrain: give none")
+                raise InputError("the terrain files have not been read: give the Terrain")
             airspeed = airspeed or CRUISE_SPEEDS[self.vehicle.airframe]
         limits: dict[str, Any] = {
             "start": self.start or (0.0, 0.0),

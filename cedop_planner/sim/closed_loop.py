@@ -138,6 +138,6 @@ class ClosedLoop:
             if outcome.published and outcome.plan:
                 self.plans.append(outcome.plan)
                 self.planned_at.append(len(self.track))
-                self.simulator.follow(
-                    outcome.plan.path, self.settings.vehicle.altitude, holds=outcome.plan.holds
-                )
+                plan, altitude = outcome.plan, self.settings.vehicle.altitude
+                heights = plan.heights.table() if plan.heights else None
+                self.simulator.follow(plan.path, altitude, plan.holds, heights)

@@ -9,6 +9,7 @@ from cedop_planner.flight.waits import Waits
 from cedop_planner.geometry.cursor import Cursor
 from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import HEADING, LENGTH, end_poses
+from cedop_planner.model.heights import HeightTable
 from cedop_planner.model.stays import Hold
 from cedop_planner.sim.model import Demand, FlightModel
 
@@ -16,12 +17,21 @@ from cedop_planner.sim.model import Demand, FlightModel
 _CORNER = 0.2
 # Metres.
 _ARRIVED = 0.3
+# A multicopter that is twice these metres off its height stops until it is back.
+_OFF_HEIGHT = 1.0
 
 
 class Follower:
     """Follows one path by its tangent and curvature, turning in towards it when off it."""
 
-    def __init__(self, path: Path, altitude: float, holds: Sequence[Hold] = ()) -> None:
+    def __init__(
+        self,
+        path: Path,
+        altitude: float,
+        holds: Sequence[Hold] = (),
+        heights: HeightTable | None = None,
+    ) -> None:
+        self.heights = heights
         self.cursor = Cursor(path)
         self._waits = Waits(holds)
         self.altitude = altitude
@@ -59,12 +69,29 @@ class Follower:
             self._waits.update(cursor.along, model.time)
             to_stop = max(self._waits.next_stop - cursor.along, 0.0)
             wanted = min(wanted, self._corner_speed(model), to_stop / (2 * dynamics.response_time))
+        up = self.altitude - model.z
+        if self.heights:
+            wanted, up = self._over_terrain(self.heights, model, wanted)
         return Demand(
             wanted * math.cos(course),
             wanted * math.sin(course),
-            self.altitude - model.z,
+            up,
             ahead.curvature,
         )
+
+    def _over_terrain(
+        self, heights: HeightTable, model: FlightModel, speed: float
+    ) -> tuple[float, float]:
+        """Return the speeds over the ground and upward. A multicopter slows for its height."""
+        ahead = max(model.ground_speed * model.dynamics.response_time, 1.0)
+        places = self.cursor.along + ahead * np.array([0, 0.2, 1, 2])
+        z = np.interp(places, heights.along, heights.z)
+        slopes, error = np.diff(z) / np.diff(places), float(z[0]) - model.z
+        if not model.dynamics.fixed_wing:
+            steepest = max(slopes.max() / heights.climb_rate, -slopes.min() / heights.sink_rate)
+            speed = min(speed, 1 / max(float(steepest), 1e-9))
+            speed *= min(max(2 - abs(error) / _OFF_HEIGHT, 0.0), 1.0)
+        return speed, error + float(slopes[0]) * model.ground_speed
 
     def _corner_speed(self, model: FlightModel) -> float:
         while self._corners and self._corners[-1][0] <= self.cursor.along:

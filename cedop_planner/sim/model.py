@@ -31,6 +31,8 @@ class Dynamics:
     endurance: float = math.inf
     #: Hover power ÷ cruise power.
     hover_cost: float = 1.0
+    #: The metres of cruise that each metre of climb takes of the battery.
+    climb_cost: float = 0.0
 
     @classmethod
     def of(cls, vehicle: Vehicle) -> "Dynamics":
@@ -163,6 +165,7 @@ class FlightModel:
         self.velocity = (east, north, up)
         self.flight_time += dt
         power = dynamics.hover_cost if self.ground_speed < _HOVERING else 1.0
+        power += dynamics.climb_cost * max(up, 0.0) / dynamics.airspeed
         self.charge = max(self.charge - power * dt / dynamics.endurance, 0.0)
 
     def _bank_and_turn(self, dt: float, demand: Demand, follow: float) -> tuple[float, float]:

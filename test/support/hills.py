@@ -36,3 +36,14 @@ def flown(plan, step=3.0):
     """Return x, y, heading, altitude and the distance along the path."""
     along = np.linspace(0, plan.length, int(plan.length / step) + 2)
     return *plan.path.poses_at(along).T, plan.heights.at(along), along
+
+
+def geotiff(path, shape, origin):
+    import rasterio
+
+    axis = np.arange(-HALF, HALF + 1, CELL)
+    corner = rasterio.Affine(CELL, 0, -HALF - CELL / 2, 0, -CELL, HALF + CELL / 2)
+    size = {"width": len(axis), "height": len(axis), "count": 1, "dtype": "float32"}
+    with rasterio.open(path, "w", crs=origin.projection, transform=corner, **size) as file:
+        file.write(shape(*np.meshgrid(axis, -axis)).astype("float32"), 1)
+    return path

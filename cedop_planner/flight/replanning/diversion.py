@@ -18,6 +18,7 @@ from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
 from cedop_planner.planning.account import Account
 from cedop_planner.planning.settings import Position, Settings
+from cedop_planner.solvers.terrain.fitting import with_heights
 
 if TYPE_CHECKING:
     from cedop_planner.flight.replanning.open_air import OpenAir
@@ -46,7 +47,18 @@ class Diverter:
 
         A zone is entered only where there is no other way, or the battery, which lasts for
         `endurance` metres, would not get the aircraft out of one that it or its goal is in.
+        Where no way keeps the terrain's limits, the ceiling is given up first. Then the plan
+        starts above the aircraft, which must climb to it as best it can.
         """
+        found = self._within_limits(endurance)
+        if found is None and (terrain := self._problem.terrain):
+            for start_altitude in dict.fromkeys((terrain.start_altitude, None)):
+                looser = replace(terrain, ceiling=None, start_altitude=start_altitude)
+                problem = replace(self._problem, terrain=looser, slant_height=0.0, sensors=())
+                found = found or Diverter(problem, self._settings, None)._within_limits(endurance)
+        return found
+
+    def _within_limits(self, endurance: float) -> Diversion | None:
         for ways in (self._in_the_open, self._out_of_the_zones):
             for way in ways():
                 if fitting := self._land_after(way):
@@ -68,6 +80,8 @@ class Diverter:
         return [] if self._problem.airspace.breach_at(*self._problem.start) else [None]
 
     def _out_of_the_zones(self) -> list[Path]:
+        if self._problem.terrain and not self._problem.airspace:
+            return []
         ways = self._open_air.ways_out()
         direct = sorted(
             ways, key=lambda way: way.length + math.dist(way.end[:2], self._problem.goal)
@@ -110,19 +124,26 @@ class Diverter:
         onward = replace(whole, sensors=())
         if way:
             onward = replace(onward, start=way.end[:2], start_heading=way.end.heading)
+            if terrain := problem.terrain:
+                onward = replace(onward, terrain=replace(terrain, start_altitude=None))
             whole = replace(whole, airspace=_respected(problem.airspace, way))
         plans: list[Plan] = []
         # Room for a mission's corners may close a gap, so the way without it is tried too.
-        roomier = [charge_mission(onward, vehicle, mission, airborne=True)] if mission else []
+        roomier = []
+        with suppress(InfeasibleError):
+            roomier = [charge_mission(onward, vehicle, mission, airborne=True)] if mission else []
         for limits in (*roomier, onward):
             with suppress(InfeasibleError):
                 direct = cedop_planner.direct_plan(limits)
                 path = way + direct.path if way else direct.path
-                plans.append(replace(direct, problem=whole, path=path))
+                profile = None if way else direct.profile
+                plans.append(replace(direct, problem=whole, path=path, profile=profile))
         if self._rest and not way:
             with suppress(InvalidPlanError):
                 check_flyable(whole, self._rest)
                 plans.append(Plan(whole, self._rest))
+        if whole.terrain:
+            plans = [fit for plan in plans if (fit := plan if plan.profile else with_heights(plan))]
         accounts = [Account.of(plan, vehicle, mission, airborne=True) for plan in plans]
         flights = [Diversion(account, way.length if way else 0.0) for account in accounts]
         return min(flights, key=self._merit, default=None)

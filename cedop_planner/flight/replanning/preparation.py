@@ -19,6 +19,7 @@ from cedop_planner.model.errors import InvalidPlanError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem, Sensor
 from cedop_planner.model.stays import Hold
+from cedop_planner.model.terrain import Profile, Terrain
 from cedop_planner.planning.account import Account
 from cedop_planner.planning.budget import Budget
 from cedop_planner.planning.solving import Search
@@ -68,7 +69,23 @@ class Preparation:
             return account
         holds = [Hold(along + ahead.length, seconds) for along, seconds in plan.holds]
         joined = replace(plan, holds=holds, problem=problem, path=ahead + plan.path)
+        if plan.profile and (fix := situation.navigation.fix):
+            joined = _with_lead_in_heights(joined, ahead.length, fix.z)
+            if not joined.heights or joined.heights.fault():
+                return account
         return replace(account, plan=joined, added=np.add(account.added, (ahead.length, 0.0)))
+
+
+def _with_lead_in_heights(plan: Plan, lead: float, z: float) -> Plan:
+    """Start the profile `lead` metres earlier, at the aircraft's z. The budget pays for that."""
+    terrain, profile = plan.problem.terrain, plan.profile
+    assert terrain
+    assert profile
+    first = (terrain.launch or 0.0) + z
+    along = (0.0, *(lead + distance for distance in profile.along))
+    budget = plan.problem.budget + terrain.climb_cost * max(profile.altitude[0] - first, 0.0)
+    problem = replace(plan.problem, terrain=replace(terrain, start_altitude=first), budget=budget)
+    return replace(plan, problem=problem, profile=Profile(along, (first, *profile.altitude)))
 
 
 def prepare(
@@ -210,9 +227,32 @@ def _problem(
         goal=situation.goal(request),
         goal_heading=goal_heading,
         wind=situation.wind,
+        terrain=_terrain(situation, request, field, start, budget),
         heard_for=situation.listener.heard_for.items()
         if not (request.start or start.takes_off)
         else (),
+    )
+
+
+def _terrain(
+    situation: Situation, request: Request, field: ActiveField, start: Departure, budget: Budget
+) -> Terrain | None:
+    settings, fix, in_force = situation.settings, situation.navigation.fix, situation.in_force
+    if not settings.terrain_files:
+        return None
+    z = fix.z if fix and not (start.takes_off or request.start) else None
+    if z is not None and start.lead_in and in_force and (heights := in_force.current.plan.heights):
+        # It goes on climbing or sinking with its plan during the solve.
+        z += float(np.diff(heights.at(situation.along + np.array([0, start.lead_in.length])))[0])
+    is_launch = start.takes_off and not fix
+    return situation.landscape.terrain(
+        settings,
+        field.sensors,
+        [start.position, situation.goal(request)],
+        max(budget.cautious, budget.full if start.takes_off else 0.0),
+        home=start.position if is_launch else situation.home,
+        home_z=situation.phases.ground,
+        z=z,
     )
 
 
@@ -222,6 +262,8 @@ def _climb_credit(situation: Situation, start: Departure) -> float:
     vehicle, is_low = settings.vehicle, situation.phase is not Phase.ON_PATH
     if start.takes_off:
         return situation.climbed
+    if settings.terrain_files:
+        return 0.0  # The profile starts at the aircraft's own height.
     if not (settings.mission and fix and is_low and vehicle.airframe == "multicopter"):
         return 0.0
     below = min(max(vehicle.altitude - fix.z, 0.0), vehicle.altitude)

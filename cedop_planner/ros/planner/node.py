@@ -144,6 +144,8 @@ def _checked(values: dict[str, Any]) -> Settings:
             f"altitude is {values['altitude']:g}, above max_altitude, and zones over "
             f"{values['max_altitude']:g} m may have been left out: launch again with that altitude"
         )
+    if values["terrain"]:
+        raise InputError("the nodes cannot follow terrain yet: leave `terrain` unset")
     if values["dwell"] or values["slant_range"]:
         raise InputError("the nodes cannot honour dwell or slant_range yet: set neither")
     return Settings.from_parameters(in_metres(values))

@@ -39,6 +39,15 @@ def fitted(level: Plan, problem: Problem, terrain: Terrain) -> Plan:
     return replace(level, problem=problem, path=path, profile=profile)
 
 
+def with_heights(plan: Plan) -> Plan | None:
+    """Return the plan with a profile over its own problem's terrain, if one fits its path."""
+    assert plan.problem.terrain
+    try:
+        return fitted(plan, plan.problem, plan.problem.terrain)
+    except BlockedError:
+        return None
+
+
 def _blocked(path: Path, along: Floats) -> BlockedError:
     return BlockedError(path.poses_at(along)[:, :2])
 

@@ -1,0 +1,80 @@
+"""Whole flights over a made-up hill, judged by the formula that it was made from."""
+
+import numpy as np
+import pytest
+from support import hills
+
+from cedop_planner import Airspace, Circle, Origin, Sensor
+from cedop_planner.planning.settings import Settings
+from cedop_planner.sim.closed_loop import ClosedLoop
+
+pytest.importorskip("rasterio")
+
+SENSORS = [Sensor("top", 800, 0, radius=30), Sensor("behind", 1300, 100, radius=30)]
+
+
+def flight(tmp_path, airframe, **more):
+    parameters = {
+        "terrain": str(hills.geotiff(tmp_path / "hill.tif", hills.hill, Origin(47, 8))),
+        "origin": [47, 8],
+        "start": [0, 0],
+        "airframe": airframe,
+        "airspeed": 15,
+        "turn_radius": 40 * (airframe == "fixed_wing"),
+        "tracking_margin": 10,
+        "ceiling": 120,
+        "iterations": 1,
+        "budget_margin": 0.03,
+        "battery.capacity_wh": 30,
+        "battery.cruise_power_w": 100,
+    }
+    return ClosedLoop(Settings.from_parameters(parameters | more), SENSORS)
+
+
+def heights_flown(loop, until=lambda: False):
+    model, found = loop.model, []
+
+    def note():
+        if model.airborne:
+            found.append(model.z + hills.hill(0, 0) - hills.hill(model.x, model.y))
+        return until()
+
+    loop.fly(900, note)
+    return np.array(found)
+
+
+@pytest.mark.parametrize("airframe", ["fixed_wing", "multicopter"])
+def test_a_replan_for_the_battery_comes_home_over_the_hill(tmp_path, airframe):
+    loop = flight(tmp_path, airframe)
+    out = heights_flown(loop, lambda: loop.model.x > 1000)
+    assert loop.supervisor.current.altitude > 199
+    loop.model.charge = 0.24
+    back = heights_flown(loop)
+    assert (loop.simulator.arrived, loop.plans[-1].over_budget) == (True, True)
+    assert loop.plans[-1].profile.altitude[0] == pytest.approx(
+        out[-1] + hills.hill(1000, 0), abs=25
+    )
+    assert min(out.min(), back.min()) > 47
+    assert max(out.max(), back.max()) < 123
+
+
+def test_the_way_out_of_a_new_zone_clears_the_ground(tmp_path):
+    loop = flight(tmp_path, "multicopter")
+    heights_flown(loop, lambda: loop.model.x > 500)
+    loop.supervisor.set_airspace(Airspace([Circle(480, 0, 100)]))
+    assert heights_flown(loop).min() > 47
+    assert (loop.simulator.arrived, loop.model.charge > 0.2) == (True, True)
+
+
+def test_a_plane_too_low_to_turn_is_told_to_climb_and_still_gets_a_path(tmp_path):
+    loop = flight(tmp_path, "fixed_wing")
+    heights_flown(loop, lambda: loop.model.x > 450)
+    loop.model.z, loop.model.charge = loop.model.ground + 6, 0.25
+    loop.fly(8, lambda: len(loop.plans) > 1)
+    assert "must climb at once" in loop.outcomes[-1].message
+
+
+def test_without_the_ground_there_is_no_plan(tmp_path):
+    loop = flight(tmp_path, "multicopter", origin=[48.5, 8.5])
+    loop.fly(3)
+    assert (loop.plans, "N48E008" in loop.outcomes[-1].message) == ([], True)
