@@ -273,7 +273,7 @@ class Intake:
         if heights := in_force.current.plan.heights:
             # The plan's climbs are counted, since those of a noisy z would add up without end.
             rise = float(np.diff(heights.at([along, in_force.cursor.along]))[0])
-            situation.navigation.spent += heights.terrain.climb_cost * max(rise, 0.0)
+            situation.navigation.spend(heights.terrain.climb_cost * max(rise, 0.0))
 
     def _flew_straight(self, before: Fix, fix: Fix) -> bool:
         seconds = fix.time - before.time

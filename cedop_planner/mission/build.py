@@ -74,8 +74,8 @@ class Mission:
     def check(self) -> None:
         """Raise MissionError unless PX4 will fly it, and it keeps the plan's promises."""
         self.check_feasible()
-        if too_low := self.route.faults.ground:
-            raise MissionError("ground", f"{too_low}: {_PLAN_AGAIN}, or widen the clearance")
+        if too_low := self.ground_fault():
+            raise too_low
         for fault in (self.airspace_fault(), self.sensor_fault(), self.budget_fault()):
             if fault:
                 raise fault
@@ -88,6 +88,10 @@ class Mission:
         check_items(self.items, self.aircraft.airframe, settings, airborne=self.airborne)
         if not self.airborne:
             check_first_waypoint(self.items, enu_to_geodetic(self.origin, *self.plan.problem.start))
+
+    def ground_fault(self, cure: str = _PLAN_AGAIN) -> MissionError | None:
+        fault = self.route.faults.ground
+        return MissionError("ground", f"{fault}: {cure}, or widen the clearance") if fault else None
 
     def airspace_fault(self, cure: str = _PLAN_AGAIN) -> MissionError | None:
         if not (breach := self.route.faults.breach):

@@ -53,6 +53,14 @@ def clears_circuit(points: Floats, aircraft: Aircraft) -> bool:
     return bool((rise <= (1 - _CIRCUIT_SHARE) * height + _BUMPS).all())
 
 
+def clears_leg(here: Floats, waypoint: Floats, heights: Heights) -> bool:
+    """Whether an aircraft that is off its route keeps half its height on the way to a waypoint."""
+    leg = polyline(np.array([here, waypoint]))
+    along, _, ground = heights.terrain.ground.survey(leg, 0.0)
+    above = np.interp(along, leg.offsets, [here[2], waypoint[2]]) + heights.launch - ground
+    return bool((above >= min(above[0], above[-1], heights.terrain.altitude) / 2 - _BUMPS).all())
+
+
 def ground_fault(
     points: Floats, start: int, goal: int, heights: Heights, aircraft: Aircraft
 ) -> str | None:
@@ -62,7 +70,7 @@ def ground_fault(
             return "its take-off does not clear the ground"
         if not clears_circuit(points[goal:][::-1], aircraft):
             return "its approach does not clear the ground"
-    if start == goal:
+    if start >= goal:
         return None
     cruise, terrain = points[start : goal + 1], heights.terrain
     legs = polyline(cruise)

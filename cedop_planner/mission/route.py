@@ -46,6 +46,8 @@ class Route:
     faults: Faults
     #: The holds and circles, by the row at which each is flown.
     stops: Mapping[int, Stop] = field(default_factory=dict)
+    #: Whether a multicopter in the air is too low, and must go straight up to row 1.
+    climbs_first: bool = False
 
     @property
     def legs(self) -> Path:
@@ -95,11 +97,26 @@ def lay_out(plan: Plan, aircraft: Aircraft, *, airborne: bool) -> Route:
     """Return the route that climbs to the plan (unless airborne), flies it and lands."""
     route = _lay_out(plan, aircraft, airborne)
     if heights := plan.heights:
-        fault = ground_fault(route.points, route.start, route.goal, heights, aircraft)
+        if airborne and heights.starts_upward:
+            route = _climbing_first(route, heights.altitude[0] - heights.launch)
+        fault = ground_fault(
+            route.points, route.start + route.climbs_first, route.goal, heights, aircraft
+        )
         return replace(route, faults=route.faults._replace(ground=fault))
     if plan.problem.terrain:
         raise InvalidPlanError("the plan has terrain but no profile: plan again")
     return route
+
+
+def _climbing_first(route: Route, height: float) -> Route:
+    return replace(
+        route,
+        points=np.vstack([(*route.points[0, :2], height), route.points]),
+        goal=route.goal + 1,
+        along=np.append(0.0, route.along),
+        stops={row + 1: stop for row, stop in route.stops.items()},
+        climbs_first=True,
+    )
 
 
 def _at_end(plan: Plan, aircraft: Aircraft, along: float) -> tuple[Aircraft, Floats]:

@@ -50,6 +50,11 @@ class Heights:
     def survey(self) -> Survey:
         return self.terrain.ground.survey(self._path, self._problem.airspace.clearance)
 
+    @property
+    def starts_upward(self) -> bool:
+        """Whether it begins with a multicopter's vertical climb."""
+        return bool(len(self.along) > 2 and not self.along[1] and np.diff(self.altitude)[0] > 0)
+
     def table(self) -> HeightTable:
         is_vertical = int(len(self.along) > 2 and self.along[1] == 0)
         along = np.append([0.0] * is_vertical, np.union1d(self.along, self.survey.along))

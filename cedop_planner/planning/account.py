@@ -47,7 +47,7 @@ class Account:
         climb, on_path = float(used[route.start]), used[route.start : route.goal + 1]
         added = on_path - climb - plan.problem.air_distances_to(plan.path, route.along)
         if heights := plan.heights:
-            added -= heights.cost_by(route.along) - heights.cost_by(0.0)
+            added -= heights.cost_by(route.along) - heights.cost_by(0.0) * (not route.climbs_first)
         for row, stop in route.stops.items():
             added[row - route.start :] -= (
                 0.0 if stop.laps else stop.seconds * plan.problem.hold_rate

@@ -17,6 +17,7 @@ from cedop_planner.geometry.projection import Origin
 from cedop_planner.mission.aircraft import Aircraft
 from cedop_planner.mission.build import Mission
 from cedop_planner.mission.errors import MissionError
+from cedop_planner.mission.over_ground import clears_leg
 from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.vehicle import Vehicle
@@ -49,7 +50,7 @@ class Offer(NamedTuple):
         mission = Mission.of(
             replace(self.plan, problem=whole), aircraft, airborne=height is not None
         )
-        if height is not None and aircraft.is_fixed_wing:
+        if height is not None and aircraft.is_fixed_wing and not problem.terrain:
             mission = replace(mission, route=mission.route.climbing_from(height, aircraft))
         mission.check_feasible()
         return Sortie(mission)
@@ -161,4 +162,11 @@ def _airspace_fault(sortie: Sortie, fix: GlobalFix) -> MissionError | None:
             "airspace",
             f"{breach.label} is between the aircraft and its first waypoint: replan from here",
         )
-    return sortie.mission.airspace_fault(_CHARGE)
+    mission = sortie.mission
+    if (heights := mission.plan.heights) and not sortie.is_climbing:
+        here = np.array(Motion.of(fix, mission.origin).position)
+        if not clears_leg(here, mission.route.points[sortie.row], heights):
+            return MissionError(
+                "ground", "it rises between the aircraft and its first waypoint: replan from here"
+            )
+    return mission.ground_fault(_CHARGE) or mission.airspace_fault(_CHARGE)

@@ -28,6 +28,7 @@ def way_home(
     """Return the safest plan home, for the last plan's aircraft and wind. Raises CedopError."""
     velocity = complex(*motion.velocity[:2])
     start = complex(*motion.position[:2]) + _LEAD * velocity
+    terrain = last.plan.problem.terrain
     problem = replace(
         last.plan.problem,
         sensors=(),
@@ -37,6 +38,8 @@ def way_home(
         goal_heading=None,
         budget=budget,
         airspace=airspace,
+        terrain=terrain
+        and replace(terrain, start_altitude=(terrain.launch or 0.0) + motion.position[2]),
     )
     vehicle = replace(settings.vehicle, altitude=last.altitude)
     parameters = vehicle.to_parameters() | settings.mission.to_parameters()

@@ -31,6 +31,8 @@ _BRAKING = 2.0
 _SETTLING = 1.5
 # The speed in m/s that takes a multicopter through a corner at which it would otherwise stop.
 _CREEP = 0.3
+# Over terrain a multicopter slows once it is these metres too low, and stops at twice that.
+_LOW = 1.5
 # Without a position this recent, in seconds, the stream stops and PX4's failsafe takes over.
 _STALE = 1.0
 
@@ -41,10 +43,12 @@ class Setpoint(NamedTuple):
     yaw: float
 
 
-def setpoint(mission: Mission, along: float, stop: float = math.inf) -> Setpoint:
+def setpoint(
+    mission: Mission, along: float, stop: float = math.inf, z: float = math.inf
+) -> Setpoint:
     """Return the setpoint, in the planner's frame, for an aircraft this far along the path.
 
-    A multicopter comes to rest `stop` metres along it.
+    A multicopter comes to rest `stop` metres along it, and waits while its `z` is too low.
     """
     aircraft, path = mission.aircraft, mission.plan.path
     x, y, heading = path.pose_at(min(along, stop))
@@ -57,8 +61,16 @@ def setpoint(mission: Mission, along: float, stop: float = math.inf) -> Setpoint
         speed = min(speed, math.sqrt(2 * _BRAKING * to_stop), to_stop / _SETTLING)
         lead = _MULTICOPTER_LEAD * speed
     course = path.pose_at(along + lead).heading
-    velocity = (speed * math.cos(course), speed * math.sin(course), 0.0)
-    return Setpoint((x, y, aircraft.altitude), velocity, course)
+    height, up = aircraft.altitude, 0.0
+    if heights := mission.plan.heights:
+        run = max(lead, 1.0)
+        height, ahead = (heights.at([along, along + run]) - heights.launch).tolist()
+        if not aircraft.is_fixed_wing:
+            speed = min(speed, aircraft.leg_speed(heading, run, ahead - height))
+            speed *= min(max(2 - (height - z) / _LOW, 0.0), 1.0)
+        up = speed * (ahead - height) / run
+    velocity = (speed * math.cos(course), speed * math.sin(course), up)
+    return Setpoint((x, y, height), velocity, course)
 
 
 def _braking_speed(mission: Mission, along: float) -> float:
@@ -119,7 +131,8 @@ def stream(link: Link, wanted: Callable[[], Sortie | None], stop: threading.Even
             sent, located_at = state.fix, now
         if sortie and state.fix and state.local and now - located_at < _STALE:
             motion = sortie.locate(state.fix)
-            target = setpoint(sortie.mission, sortie.along, sortie.waits.next_stop)
+            z = motion.position[2]
+            target = setpoint(sortie.mission, sortie.along, sortie.waits.next_stop, z)
             aircraft = sortie.mission.aircraft
             if not aircraft.is_fixed_wing:
                 target = steered(target, motion, aircraft.airspeed)

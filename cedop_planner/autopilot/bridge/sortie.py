@@ -12,6 +12,8 @@ from cedop_planner.model.problem import Problem
 
 # Metres of path that are searched beyond what the aircraft's own movement explains.
 _SEARCH = 0.5
+# A multicopter that is these metres below its first waypoint has yet to climb to it.
+_LOW = 2.0
 
 
 class Sortie:
@@ -69,7 +71,9 @@ class Sortie:
     def next_item(self, fix: GlobalFix | None) -> int:
         """Return the first item that the aircraft has not passed."""
         if fix and not self.is_climbing:
-            self.locate(fix)
+            route, height = self.mission.route, self.locate(fix).position[2]
+            if route.climbs_first and self.row == 1 and height < route.points[1, 2] - _LOW:
+                return self.mission.first_item_for(self.row)
             ahead = self.along + self.mission.aircraft.switch_distance
             self.row = max(self.row, self.mission.route.row_beyond(ahead))
         return self.mission.first_item_for(self.row)

@@ -60,6 +60,11 @@ class Navigation:
             stride = abs(self.fix.position - self._stride_from - self._drift)
         return max(self._by_clock, self._by_track + stride)
 
+    def spend(self, metres: float) -> None:
+        """Count budget that neither the clock nor the track shows."""
+        self._by_clock += metres
+        self._by_track += metres
+
     def resume(self, fix: Fix | None, spent: float, flying: bool, vehicle: Vehicle) -> None:
         self._by_clock = self._by_track = spent
         if fix:
