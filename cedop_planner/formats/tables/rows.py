@@ -176,8 +176,10 @@ class RowReader:
     def _is_units(self, row: Row) -> bool:
         axes = [cells.text(self.cell(row, role)) for role in self.columns if role in _AXES]
         is_rule = not "".join(map(cells.text, row.cells)).strip("-=:")
-        filled = [text for text in map(cells.text, row.cells) if text]
-        return is_rule or all(map(_is_unit, axes if any(axes) else filled))
+        # Without units under the coordinates, a row of units has nothing else in it.
+        judged = row.cells if all(map(cells.is_missing, axes)) else axes
+        filled = [cells.text(cell) for cell in judged if not cells.is_missing(cell)]
+        return is_rule or (bool(filled) and all(map(_is_unit, filled)))
 
     def _choose_grid(
         self, given: Grid | None, declared: str | None, warnings: list[str]

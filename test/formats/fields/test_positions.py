@@ -38,6 +38,7 @@ def degrees(field):
         "Lat,Min,Sec,Hem,Long,Min,Sec,Hem\n33,30,36,S,0,21,0,W",
         "Lat (°S),Lat ('),Lon (°W),Lon (')\n33,30.6,0,21",
         "Latitude,,Longitude,\ndeg,min,deg,min\n-33,30.6,-0,21",
+        "lat_deg,lat_min,lon_deg,lon_min\n-,min,-,min\n-33,30.6,-0,21",
         "lat (rad),lon (rad)\n-0.584859832,-0.006108652",
         "x (deg),y (deg)\n-0.35,-33.51",
         "station_latitude,station_longitude,lat_error\n-33.51,-0.35,4",
