@@ -13,7 +13,7 @@ def add_parser(subparsers: Any) -> None:
         help="verify a saved plan",
         description="Verify a plan on its exact arcs: continuous from start to goal, no tighter "
         "than the turn radius, within the budget, clear of the zones, over the required sensors, "
-        "and true to the reward and lengths that it states.",
+        "at its heights over any terrain, and true to the reward and lengths that it states.",
         epilog="Exit status: 0 valid, 1 not valid, 2 not a plan file.",
     )
     parser.add_argument("plan", metavar="PLAN", help="a .json file from `cedop plan`")

@@ -68,10 +68,10 @@ def totals(account: Account) -> dict[str, str]:
         whole = ", with climb and landing" if account.extra else ""
         rows["Air distance"] = f"{metres(account.total)} {budget}{whole}"
     if heights := plan.heights:
-        rows["Climbs"] = f"{metres(heights.climbed)}, which take {metres(heights.cost)} of budget"
+        rows["Climbs"] = f"{metres(heights.climbed)} for {metres(heights.cost)} of budget"
         along, lowest, highest = heights.survey
         least, most = (heights.at(along) - highest).min(), (heights.at(along) - lowest).max()
-        rows["Height"] = f"{least:.0f} to {most:.0f} m above the ground"
+        rows["Height"] = f"{least:.0f}–{most:.0f} m above the ground"
     if plan.holds:
         rows["Holds"] = f"{len(plan.holds):,}, for {duration(plan.hold_seconds)} in all"
     if problem.airspeed:

@@ -49,7 +49,7 @@ def _resource(name: str) -> str:
 def _total(label: str, text: str) -> str:
     """Set the leading figure large, and what it is measured against small."""
     cuts = [
-        text.find(word) for word in (" of ", " at ", " over ", ", which", " above ") if word in text
+        text.find(word) for word in (" of ", " at ", " over ", " for ", " above ") if word in text
     ]
     cut = min(cuts, default=len(text))
     figure, rest = escape(text[:cut]), escape(text[cut:])

@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -42,6 +42,8 @@ _FITS_A_TRIAL, _LAST_SHARE = 3, 0.35
 # Each trial keeps a share of the sensors, those nearest to the start's elevation, and may shun
 # the steep or high ground between them.
 _TRIALS = ((1.0, False), (1.0, True), (0.7, True), (0.4, True), (0.85, False), (0.55, False))
+# Where level flight is under this share of a path's cost, few sensors at one height do best.
+_STEEP, _STEEP_TRIALS = 0.6, ((0.4, True), (0.25, False), (0.6, False), (1.0, True), (0.5, False))
 # Ground this many metres above every place to visit is worth going round.
 _WORTH_AVOIDING = 20.0
 # Climbs that take less than this share of the budget do not call for another trial.
@@ -63,6 +65,10 @@ class _Trial:
     #: The level metres and the budget to spare, of the last path that fitted and that did not.
     under: tuple[float, float] | None = None
     over: tuple[float, float] | None = None
+
+    def goes_on(self, *, hopeful: bool) -> bool:
+        """While there is no plan at all, a `hopeful` trial gets more rounds to find one."""
+        return not self.failure and self.fits < _FITS_A_TRIAL * (1 + hopeful)
 
     def correct(self, searched: float, spare: float, level_share: float) -> None:
         """Aim the budget at a path that leaves nothing to spare."""
@@ -162,16 +168,22 @@ class _Search:
                 check_flyable(problem, initial)
                 self._offer(Plan(replace(problem, terrain=None), initial), None)
         trials: list[_Trial] = []
-        for share, shuns in itertools.cycle(_TRIALS):
-            # With no plan from the first trials, only the required sensors are left to try.
-            is_last_hope = not self.best and len(trials) >= 2
-            trial = self._trial(None if is_last_hope else share, shuns and len(trials) != 3)
+        choices: Iterator[tuple[float, bool]] = itertools.cycle(_TRIALS)
+        while True:
+            share, shuns = next(choices)
+            if not self.best and len(trials) >= 2:
+                # Only the required sensors are left to try: round dear ground, then over it.
+                share, shuns = 0.0, len(trials) == 2
+            trial = self._trial(share, shuns)
             trial.path = None if trials else initial
             if self.best and trials and share == 1.0 and shuns and not trial.shunned:
                 continue
             trials.append(trial)
-            while trial.fits < _FITS_A_TRIAL and not trial.failure and self._may_go_on():
+            while trial.goes_on(hopeful=not self.best and share > 0) and self._may_go_on():
                 self._round(trial)
+                if len(trials) == 1 and trial.misses and self.level_share < _STEEP:
+                    choices = itertools.cycle(_STEEP_TRIALS)
+                    break
             if not self.best and (len(trials) == 4 or not self._may_go_on()):
                 raise self._refusal(trials[0].failure)
             is_cheap = self.most_added < _SMALL_SHARE * problem.budget
@@ -187,7 +199,7 @@ class _Search:
         vars(self.best).update(iterations=self.iterations)
         return self.best
 
-    def _trial(self, share: float | None, shuns: bool) -> _Trial:
+    def _trial(self, share: float, shuns: bool) -> _Trial:
         problem, ground = self.problem, self.terrain.ground
         ends, elevations = ground.at([problem.start, problem.goal]), ground.at(problem.positions)
         # A sensor on unknown ground may still be heard from the known ground beside it.
