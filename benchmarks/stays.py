@@ -14,9 +14,9 @@ from cedop_planner.model.fields import LAYOUTS, generate
 RADIUS, SENSORS, BUDGET = 30.0, 100, 3000.0
 #: Airspeed, turn radius, hover cost and dwell.
 AIRCRAFT = {
-    "fixed-wing, 2 s": (15.0, 40.0, None, 2.0),
+    "fixed-wing, 1.5 s": (15.0, 40.0, None, 1.5),
     "fixed-wing, 3 s": (15.0, 40.0, None, 3.0),
-    "multicopter, 5 s": (8.0, 15.0, 1.0, 5.0),
+    "multicopter, 3 s": (8.0, 15.0, 1.0, 3.0),
 }
 
 
@@ -33,7 +33,7 @@ def main() -> None:
         return solve(changed, time_limit=args.time_limit, iterations=args.iterations).reward
 
     for name, (airspeed, turn_radius, hover_cost, dwell) in AIRCRAFT.items():
-        shares = []
+        shares, simple = [], []
         for layout in LAYOUTS:
             for seed in range(args.seeds):
                 problem = Problem(
@@ -46,7 +46,9 @@ def main() -> None:
                 )
                 bound = reward(problem, radius=math.sqrt(RADIUS**2 - (airspeed * dwell / 2) ** 2))
                 shares.append(reward(problem, dwell=dwell) / bound)
-        print(f"{name}: mean {mean(shares):.3f}, least {min(shares):.3f}", flush=True)
+                simple.append(reward(problem, radius=RADIUS - airspeed * dwell / 2) / bound)
+        figures = f"mean {mean(shares):.3f}, least {min(shares):.3f}"
+        print(f"{name}: {figures}; on discs of r - vt/2, mean {mean(simple):.3f}", flush=True)
 
 
 if __name__ == "__main__":

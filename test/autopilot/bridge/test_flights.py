@@ -9,6 +9,7 @@ from support.px4.bench import flown_reward, offer_for, problem_for, shipped, wai
 from cedop_planner.autopilot.bridge.states import BridgeState
 from cedop_planner.geometry.airspace import Airspace, Circle, Polygon
 from cedop_planner.mission.chords import polyline
+from cedop_planner.model.problem import Sensor
 from cedop_planner.model.wind import Wind
 
 MODES = ["mission", "offboard"]
@@ -41,6 +42,14 @@ def test_the_demo_field_is_collected_within_budget(bench, airframe, mode):
     fly(bench.bridge(airframe, mode=mode), px4)
     assert px4.requests == ["arm", "mission", *["offboard", "mission"] * (mode == "offboard")]
     assert px4.model.charge >= shipped(airframe)[0].reserve
+
+
+def test_offboard_waits_at_a_hold(bench):
+    px4, bridge = bench.px4("multicopter"), bench.bridge("multicopter", mode="offboard")
+    sensor = Sensor("slow", 80, 30, 1, 15, dwell=25)
+    track = fly(bridge, px4, sensors=[sensor], goal=(150, 0), hover_cost=1.0)
+    in_range = np.hypot(*(track[:, :2] - (80, 30)).T) <= 15
+    assert 25 <= in_range.mean() * px4.model.flight_time < 35
 
 
 @pytest.mark.parametrize("mode", MODES)

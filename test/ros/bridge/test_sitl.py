@@ -189,13 +189,15 @@ def test_an_upload_starts_and_its_log_is_reviewed(sitl, tmp_path, file):
 def test_a_mission_keeps_its_times_in_range(sitl, tmp_path):
     plan, field, (latitude, longitude) = tmp_path / "plan.json", tmp_path / "field.csv", sitl.place
     rows = {
-        "fixed_wing": "300,0,80,6\n450,300,110,45\n100,350,110,25",
+        "fixed_wing": "200,0,80,6\n250,200,110,50",
         "multicopter": "60,0,20,3\n90,60,20,25\n70,75,20,20",
     }
     field.write_text(f"x,y,radius,dwell\n{rows[sitl.airframe]}\n")
     options = ["--params", str(CONFIG / f"{sitl.model}.yaml"), f"--origin={latitude},{longitude}"]
     options += ["--start", "0,0", "-o", str(plan), "-o", str(tmp_path / "mission.plan")]
     assert main(["plan", str(field), *options]) == 0
+    if sitl.airframe == "fixed_wing":
+        sitl.set(FW_LND_ANG=sitl.mission.landing_slope_deg)
     assert main(["upload", str(plan), "--address", sitl.address]) == 0
     with Link(sitl.address) as link:
         link.connect(30)
@@ -205,7 +207,7 @@ def test_a_mission_keeps_its_times_in_range(sitl, tmp_path):
     log, saved = sitl.finished_log(), read_plan(plan)
     assert main(["review", str(plan), str(log), "-o", str(tmp_path / "review.png")]) == 0
     review = Review(saved.plan, sitl.airframe, sitl.flight())
-    assert len(review.collected) == 3
+    assert review.collected == list(saved.plan.problem.sensors)
     check_the_end(review, saved)
 
 
