@@ -28,6 +28,7 @@ from cedop_planner.model.values import rounded_up
 from cedop_planner.solvers.corners import count_corners
 from cedop_planner.solvers.options import Options
 from cedop_planner.solvers.progress import Progress
+from cedop_planner.solvers.reach import beyond_budget
 from cedop_planner.solvers.terrain.fitting import fitted
 from cedop_planner.solvers.terrain.tube import BlockedError
 from cedop_planner.solvers.terrain.walls import Barriers
@@ -154,6 +155,9 @@ class _Search:
         self.began, self.rounds, self.iterations = time.monotonic(), 0, 0
         #: The seconds that the last round took beyond its solve.
         self.overhead = 0.0
+        #: Rounds are this much longer for stays, and where the last was too short to search.
+        self.stretch = 3.0 if problem.has_dwell else 1.0
+        self.in_reach = (problem.rewards > 0) & ~beyond_budget(problem)
         self.best: Plan | None = None
         self.best_trial: _Trial | None = None
         self.least_needed = math.inf
@@ -238,6 +242,7 @@ class _Search:
         try:
             solved = self.solve_level(level, part)
             self.iterations += solved.iterations
+            self.stretch *= 1.0 if solved.iterations or solved.collected else 2.0
             trial.path = solved.path
             self._offer(solved, trial)
         except BlockedError as blocked:
@@ -283,11 +288,14 @@ class _Search:
         shares = [self.rounds / _ROUNDS if options.iterations else 0.0]
         if limit := options.time_limit:
             next_round = self._round_seconds() + 2 * self.overhead
-            shares.append((time.monotonic() - self.began + next_round) / limit)
+            is_empty = self.best and not self.best.collected and self.rounds < _ROUNDS / 2
+            # On the ground, a late plan is better than an empty one.
+            if not (is_empty and self.terrain.start_altitude is None and not self._has_all()):
+                shares.append((time.monotonic() - self.began + next_round) / limit)
         return max(shares)
 
     def _has_all(self) -> bool:
-        return bool(self.best and np.isfinite(self.best.arrivals)[self.problem.rewards > 0].all())
+        return bool(self.best and np.isfinite(self.best.arrivals)[self.in_reach].all())
 
     def _may_go_on(self) -> bool:
         """A plan a moment late is better than none."""
@@ -295,7 +303,10 @@ class _Search:
 
     def _round_seconds(self) -> float:
         limit = self.options.time_limit
-        return min(max(limit / _ROUNDS, _SHORTEST_ROUND), _LONGEST_ROUND) if limit else 0.0
+        if not limit:
+            return 0.0
+        usual = min(max(limit / _ROUNDS, _SHORTEST_ROUND), _LONGEST_ROUND)
+        return min(self.stretch * usual, max(usual, limit / 3))
 
     def _refusal(self, failure: InfeasibleError | None) -> InfeasibleError:
         problem, needed, walls = self.problem, self.least_needed, self.walls

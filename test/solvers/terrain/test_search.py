@@ -64,6 +64,11 @@ def test_a_cheap_sensor_on_the_plain_is_taken_when_the_hilltop_does_not_fit():
     assert plan.collected == ("s1",)
 
 
+def test_a_limit_too_short_for_a_round_still_gives_a_plan_that_collects():
+    problem = hills.problem(hills.cliff, [(800, 0), (-500, 0)], plane=False)
+    assert cedop.solve(problem, time_limit=0.02).collected
+
+
 def test_the_budget_that_an_error_names_covers_the_climbs():
     problem = required(hills.problem(hills.hill, plane=False, budget=1700))
     with pytest.raises(cedop.RequiredSensorsError, match="with its climbs") as caught:
