@@ -242,7 +242,7 @@ class _Search:
         try:
             solved = self.solve_level(level, part)
             self.iterations += solved.iterations
-            self.stretch *= 1.0 if solved.iterations or solved.collected else 2.0
+            self.stretch *= 1.0 if solved.iterations or solved.collected or limit > 0.5 else 2.0
             trial.path = solved.path
             self._offer(solved, trial)
         except BlockedError as blocked:
@@ -288,11 +288,14 @@ class _Search:
         shares = [self.rounds / _ROUNDS if options.iterations else 0.0]
         if limit := options.time_limit:
             next_round = self._round_seconds() + 2 * self.overhead
-            is_empty = self.best and not self.best.collected and self.rounds < _ROUNDS / 2
-            # On the ground, a late plan is better than an empty one.
-            if not (is_empty and self.terrain.start_altitude is None and not self._has_all()):
+            if not self._may_be_late():
                 shares.append((time.monotonic() - self.began + next_round) / limit)
         return max(shares)
+
+    def _may_be_late(self) -> bool:
+        """On the ground, a late plan is better than an empty one."""
+        is_empty = self.best is not None and not self.best.collected and not self._has_all()
+        return is_empty and self.terrain.start_altitude is None and self.rounds < _ROUNDS / 2
 
     def _has_all(self) -> bool:
         return bool(self.best and np.isfinite(self.best.arrivals)[self.in_reach].all())
@@ -306,7 +309,7 @@ class _Search:
         if not limit:
             return 0.0
         usual = min(max(limit / _ROUNDS, _SHORTEST_ROUND), _LONGEST_ROUND)
-        return min(self.stretch * usual, max(usual, limit / 3))
+        return min(self.stretch * usual, math.inf if self._may_be_late() else max(usual, limit / 3))
 
     def _refusal(self, failure: InfeasibleError | None) -> InfeasibleError:
         problem, needed, walls = self.problem, self.least_needed, self.walls
