@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from weakref import WeakValueDictionary
 
@@ -220,6 +220,15 @@ class Problem:
 def over_ground(radii: Floats, height: float) -> Floats:
     """Return how far over the ground these ranges through the air reach, from this height."""
     return np.sqrt(np.maximum(radii**2 - height**2, 0.0)) if height else radii
+
+
+def as_heard(sensors: Sequence[Sensor], height: float) -> Sequence[Sensor]:
+    """Return the sensors that reach up to this height, each with its range over the ground."""
+    if not height:
+        return sensors
+    heard = [sensor for sensor in sensors if sensor.radius >= height]
+    radii = over_ground(np.array([sensor.radius for sensor in heard]), height).tolist()
+    return [replace(sensor, radius=radius) for sensor, radius in zip(heard, radii, strict=True)]
 
 
 def check_sensors(sensors: Sequence[Sensor]) -> None:

@@ -89,6 +89,15 @@ def test_an_undisturbed_flight_in_wind_collects_its_plan(ros):
     ros.wait_until(lambda: mission.collected[-1].reward >= 0.98 * mission.first.reward)
 
 
+def test_a_slant_range_is_published_as_the_reach_over_the_ground(ros):
+    planner = Planner(ros, {"slant_range": True, "altitude": 40, "radius": 50})
+    planner.publish([sensor("heard", 300, 60), sensor("faint", 90, 0, 1, 39)])
+    plan = planner.plan_where(lambda plan: plan.segments)
+    assert [(sensor.id, sensor.radius) for sensor in plan.sensors] == [("heard", 30)]
+    assert plan_from_message(plan).collected == tuple(plan.collected_ids) == ("heard",)
+    ros.wait_for_log(planner.process, "cannot serve faint")
+
+
 def test_a_plan_that_is_withdrawn_on_the_ground_is_not_flown_until_a_new_one_fits(ros):
     def withdraw(mission):
         planner, zones = mission.planner, ros.publisher(Airspace, "airspace")

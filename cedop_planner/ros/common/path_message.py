@@ -11,6 +11,7 @@ from std_msgs.msg import Header
 
 from cedop_planner.geometry.segments import LENGTH, Floats
 from cedop_planner.model.plan import Plan
+from cedop_planner.model.stays import seconds_held
 from cedop_planner.model.wind import air_distances
 
 _LITTLE_ENDIAN_CDR = b"\x00\x01\x00\x00"
@@ -60,6 +61,7 @@ def timed_samples(plan: Plan, step: float, along: float = 0.0) -> Floats:
     begun = path.array[index]
     begun[:, LENGTH] = into
     air = (np.cumsum(whole) - whole)[index] + air_distances(begun, problem.wind, problem.airspeed)
+    air += problem.airspeed * seconds_held(plan.holds, path.offsets[index] + into)
     return np.column_stack([samples, (air[:-1] - air[-1]) / problem.airspeed])
 
 

@@ -59,4 +59,5 @@ class Display:
             wind=supervisor.wind,
             rally_points=supervisor.settings.rally_points,
             withdrawn=supervisor.withdrawn,
+            slant_height=supervisor.settings.slant_height,
         )

@@ -8,6 +8,7 @@ import math
 import textwrap
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -21,7 +22,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from cedop_planner.geometry.airspace import Airspace, Circle
 from cedop_planner.geometry.path import Path, Pose
 from cedop_planner.model.plan import Plan
-from cedop_planner.model.problem import Sensor
+from cedop_planner.model.problem import Sensor, over_ground
 from cedop_planner.model.wind import Wind
 from cedop_planner.ros.common.conversions import point
 
@@ -55,12 +56,17 @@ class MapContents(NamedTuple):
     wind: Wind
     rally_points: Sequence[Position] = ()
     withdrawn: str | None = None
+    slant_height: float = 0.0
 
 
 class Drawing:
     """Makes markers whose lines and text suit the size of the scene."""
 
     def __init__(self, scene: MapContents, header: Header) -> None:
+        radii = over_ground(np.array([s.radius for s in scene.sensors]), scene.slant_height)
+        if scene.slant_height:
+            pairs = zip(scene.sensors, radii.tolist(), strict=True)
+            scene = scene._replace(sensors=[replace(s, radius=radius) for s, radius in pairs])
         self._scene, self._header = scene, header
         corners = [scene.start, scene.goal, *((sensor.x, sensor.y) for sensor in scene.sensors)]
         reach = max((sensor.radius for sensor in scene.sensors), default=0.0)
@@ -74,7 +80,7 @@ class Drawing:
         markers = [Marker(header=self._header, action=Marker.DELETEALL), self._ground()]
         many = len(self._scene.sensors) > MAX_DISCS
         markers += [*(self._dots() if many else self._discs()), *self._zones(), *self._ends()]
-        markers += [*self._wind(), *self._route(), self._totals()]
+        markers += [*self._wind(), *self._route(), *self._holds(), self._totals()]
         counts: dict[str, int] = defaultdict(int)
         for marker in markers:
             marker.id = counts[marker.ns]
@@ -107,6 +113,7 @@ class Drawing:
             at = (sensor.x, sensor.y, 0.0)
             yield self._marker(ns, Marker.CYLINDER, colour, at, (width, width, 0.01), alpha)
             text = f"{sensor.id[:40]}{'!' * sensor.required} ({sensor.reward:g})"
+            text += f" {sensor.dwell:g} s" if sensor.dwell else ""
             ink = _WHITE if alpha == _IN_PLAN else _GREY
             # Beside a small disc, so as not to hide it.
             above = 0.0 if width > 3.5 * self._unit else width / 2 + size * self._unit / 2
@@ -191,6 +198,15 @@ class Drawing:
         along = (np.arange(_HEADING_ARROWS) + 0.5) / _HEADING_ARROWS * plan.length
         spaced = along[:: math.ceil(6 * self._unit * _HEADING_ARROWS / plan.length)]
         yield self._darts("headings", colour, plan.path.poses_at(spaced), z, 1.8)
+
+    def _holds(self) -> Iterable[Marker]:
+        plan, size = self._scene.plan, (1.2 * self._unit, 1.2 * self._unit, 0.01)
+        for along, seconds in plan.holds[:MAX_DISCS] if plan else ():
+            assert plan
+            x, y, _ = plan.path.pose_at(along)
+            at = (x, y, self._scene.altitude + self._lift)
+            yield self._marker("holds", Marker.CUBE, _WHITE, at, size)
+            yield self._text("holds", f"wait {seconds:.0f} s", _WHITE, x, y - 2 * self._unit, 1.5)
 
     def _totals(self) -> Marker:
         scene, plan = self._scene, self._scene.plan

@@ -146,8 +146,8 @@ def _checked(values: dict[str, Any]) -> Settings:
         )
     if values["terrain"]:
         raise InputError("the nodes cannot follow terrain yet: leave `terrain` unset")
-    if values["dwell"] or values["slant_range"]:
-        raise InputError("the nodes cannot honour dwell or slant_range yet: set neither")
+    if values["dwell"]:
+        raise InputError("the nodes cannot honour a dwell yet: leave `dwell` at 0")
     return Settings.from_parameters(in_metres(values))
 
 

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 import shapely
@@ -46,6 +47,15 @@ def test_discs_have_their_radius_and_a_colour_for_their_reward():
 def test_of_labels_that_overlap_the_one_that_matters_most_is_kept():
     crowd = [Sensor("poor", 50, 0, 1, 9), Sensor("rich", 51, 0, 8, 9), Sensor("far", 90, 0, 2, 9)]
     assert [label.text for label in drawn(scene(crowd), "labels")] == ["rich (8)", "far (2)"]
+
+
+def test_holds_dwells_and_ranges_over_the_ground_are_drawn():
+    timed = scene(slant_height=40)._replace(sensors=[Sensor("slow", 50, 0, 1, 50, dwell=20)])
+    timed = timed._replace(plan=replace(timed.plan, holds=[(45, 12)]))
+    place, text = drawn(timed, "holds")
+    assert (place.pose.position.x, text.text) == (45, "wait 12 s")
+    assert drawn(timed, "sensors")[0].scale.x == 60
+    assert drawn(timed, "labels")[0].text == "slow (1) 20 s"
 
 
 def test_zones_and_wind_are_drawn():
