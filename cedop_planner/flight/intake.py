@@ -269,7 +269,13 @@ class Intake:
         if waiting_at is not None and abs(fix.position - waiting_at) > stray_distance:
             in_force.waiting_at = None
         along = in_force.cursor.along
+        cursor, unseen = in_force.cursor, fix.time - in_force.time
+        has_had_time = unseen > situation.timeout and abs(fix.velocity) * unseen >= cursor.remaining
         in_force.follow(fix, before, stray_distance)
+        # It has passed the end of its path unseen, and is on its approach.
+        to_goal = math.dist(fix.xy, in_force.path.end[:2])
+        if has_had_time and stray_distance < cursor.offset and to_goal < in_force.account.landing:
+            cursor.along, cursor.offset = in_force.path.length, to_goal
         if heights := in_force.current.plan.heights:
             # The plan's climbs are counted, since those of a noisy z would add up without end.
             rise = float(np.diff(heights.at([along, in_force.cursor.along]))[0])

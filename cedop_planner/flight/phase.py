@@ -24,6 +24,8 @@ _TOUCHED_DOWN = 3.0
 _TOP, _AT_CRUISE = 0.9, 0.2
 # The share of a battery that a hover must have used before its drain tells it from standing.
 _TELLING_DRAIN = 0.02
+# A change between two readings of more than this share is a step.
+_STEP = 0.025
 
 
 class Phase(Enum):
@@ -72,6 +74,7 @@ class PhaseTracker:
         self.spent_before = 0.0
         self._last: Fix | None = None
         self._rest: _Level | None = None
+        self._charge = 0.0
         self._top = _Level(0.0, -math.inf, None)
         self._site_before: tuple[Position | None, float] | None = None
 
@@ -119,6 +122,7 @@ class PhaseTracker:
             if carried:
                 self.home = fix.xy
                 if not landing:
+                    self._site_before = None
                     return Phase.ON_GROUND
         return Phase.LANDED if landing else self.phase
 
@@ -152,8 +156,10 @@ class PhaseTracker:
         vehicle = settings.vehicle
         if not (self._rest and vehicle.has_battery_model) or charge is None:
             return None
-        if self._rest.charge is None:
-            self._rest = self._rest._replace(charge=charge)
+        # A sudden loss says nothing of the drain, so the measurement begins again after it.
+        before, self._charge = self._charge, charge
+        if self._rest.charge is None or abs(charge - before) > _STEP:
+            self._rest = _Level(self._rest.time + rested, self._rest.z, charge)
             return None
         expected = rested * vehicle.airspeed / vehicle.full_range
         if expected < _TELLING_DRAIN:
@@ -161,9 +167,6 @@ class PhaseTracker:
         share = (self._rest.charge - charge) / expected
         if share < 0.25:
             return False
-        # A sudden loss says nothing of the drain, and a long wait would make it look like one.
-        if share > 2.5:
-            self._rest = _Level(self._rest.time + rested, self._rest.z, charge)
         return True if 0.6 < share <= 2.5 and expected < 3 * _TELLING_DRAIN else None
 
     def _in_the_air(self, fix: Fix, seen: Evidence, settings: Settings) -> Phase:

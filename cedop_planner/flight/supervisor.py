@@ -114,6 +114,10 @@ class Supervisor(Intake, Readings):
         if is_optional and self._no_better(solution.account.plan, prepared):
             self._keep_plan()
             return Outcome(ErrorCode.NONE, "the plan in force is as good")
+        if job.reasons and self._is_safer_than(solution):
+            situation.changes = {r: n for r, n in situation.changes.items() if n > prepared.edition}
+            self._keep_plan()
+            return Outcome(ErrorCode.NONE, "the plan in force still fits, and no other does")
         return self._adopt(job, prepared, solution)
 
     def status(self, now: float) -> Status:
@@ -171,6 +175,16 @@ class Supervisor(Intake, Readings):
             return False
         rest = prepared.task.initial
         return rest is not None and plan.reward <= Plan(plan.problem, rest).reward
+
+    def _is_safer_than(self, solution: Solution) -> bool:
+        """Just short of the goal, any new plan is a whole circle longer than the one in force."""
+        situation, account = self._situation, solution.account
+        in_force, budget = situation.in_force, situation.budget()
+        if account.spare >= 0 or not (in_force and budget and situation.phase.airborne):
+            return False
+        is_same_goal = in_force.current.plan.problem.goal == account.plan.problem.goal
+        is_on_it = in_force.cursor.offset <= situation.settings.stray_distance
+        return is_same_goal and is_on_it and not situation.verdict(budget.steady).fault()
 
     def _adopt(self, job: Job, prepared: Preparation, solution: Solution) -> Outcome:
         situation, request, task = self._situation, prepared.request, prepared.task

@@ -183,3 +183,27 @@ def test_a_plan_that_is_flown_again_is_judged_from_its_start():
     assert rig.planner.phase is Phase.LANDED
     rig.along = 0
     assert cruise(rig, 2, 50)[0].reason == triggers.SHORT
+
+
+def test_a_sudden_loss_of_charge_on_the_ground_is_no_hover():
+    rig = parked(airframe="multicopter")
+    rig.wait(5, lambda: (rig.at(0, 0, speed=0.01, z=0), rig.battery(1.0)))
+    rig.wait(5, lambda: (rig.at(0, 0, speed=0.01, z=0), rig.battery(0.97)))
+    assert rig.planner.phase is Phase.ON_GROUND
+
+
+def test_a_change_just_short_of_the_goal_does_not_cost_the_reserve_a_circle():
+    rig = parked(sensors=[], budget=1040)
+    cruise(rig, 66.7, 50)
+    plan = rig.plan
+    rig.planner.set_airspace(Airspace([Circle(0, 900, 50)]))
+    assert [outcome.published for outcome in cruise(rig, 0.5, 50)] == [False]
+    assert rig.plan is plan
+
+
+def test_a_plane_that_passed_its_goal_unseen_is_left_to_land():
+    rig = parked(MISSION, sensors=[])
+    cruise(rig, 62, 50)
+    rig.wait(15)
+    assert not rig.wait(5, lambda: rig.at(1100, 150))
+    assert rig.planner.phase is Phase.LANDING
