@@ -22,6 +22,8 @@ from cedop_planner.solvers.worker import Search, Worker
 
 # The heats of the search over sampled states.
 _EXPLORING, _REFINING, _SHORTENING = (2.0, 0.2), (0.5, 0.1), (1.2, 0.1)
+# Over discs a step costs more, so a start has fewer of them to cool in.
+_EXPLORING_DISCS = (1.0, 0.25)
 # The heats of belts: from a sketch, from a good tour, and at the very end.
 _MELTING, _WARMING, _SETTLING = (0.5, 0.07), (0.25, 0.07), (0.17, 0.03)
 
@@ -30,7 +32,7 @@ _START_WORK, _MOST_STARTS = 15_000, 30
 # With no belts, the starts get this part of the limit, or more if only one fits.
 _STARTS_SHARE, _ONE_START_SHARE = 0.6, 0.8
 # The sampled states' share of the limit, against how much the discs overlap.
-_OVERLAPS, _SAMPLED_SHARES = (0.5, 1.2), (0.75, 0.0)
+_OVERLAPS, _SAMPLED_SHARES = (0.75, 1.25), (0.8, 0.0)
 # A smaller share than this is not worth its set-up. With few belts or none, it is at least this.
 _NO_SAMPLED, _LEAST_SAMPLED, _FEW_MEMBERS = 0.15, 0.3, 3
 # The parts of the belts' share that go on the first members, and on the best one at the end.
@@ -102,7 +104,8 @@ class Hybrid:
             start = first if number == 0 else bare
             if number and scene.problem.airspace:
                 start = yield from self._fresh_tour()
-            tours.append((yield from self._order(start, until, _EXPLORING)))
+            heats = _EXPLORING_DISCS if self._has_belts else _EXPLORING
+            tours.append((yield from self._order(start, until, heats)))
         self._explored = share
         if self.population:
             self._explored += _FOUNDING * (1 - share)
