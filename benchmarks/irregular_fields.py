@@ -1,4 +1,4 @@
-"""Measure 1 s solves of irregular fields against a long solve, in other frames and among zones."""
+"""Measure short solves of irregular fields against a long solve, in other frames and among zones."""
 
 import cmath
 from collections import defaultdict
@@ -10,7 +10,7 @@ import numpy as np
 from cedop_planner import Airspace, Circle, Plan, Polygon, Problem, Sensor, solve
 from cedop_planner.bench.cases import generated
 
-SEEDS, LONG_LIMIT, ZONES = range(3), 10, 20
+SEEDS, LIMIT, LONG_LIMIT, ZONES = range(3), 0.1, 5, 20
 FRAMES = {
     "scaled by 50": (50, 0),
     "turned by 40°": (cmath.rect(1, 0.7), 0),
@@ -47,13 +47,17 @@ if __name__ == "__main__":
     ratios = defaultdict(list)
     for case in generated():
         problem = case.problem
-        plans = {"as given": [solve(problem, seed=seed) for seed in SEEDS]}
+        plans = {"as given": [solve(problem, time_limit=LIMIT, seed=seed) for seed in SEEDS]}
         best = max(
             solve(problem, time_limit=LONG_LIMIT), *plans["as given"], key=lambda p: p.reward
         )
         for name, frame in FRAMES.items():
-            plans[name] = [solve(moved(problem, *frame), seed=seed) for seed in SEEDS]
-        plans[f"with {ZONES} zones"] = [solve(among_zones(best, seed), seed=seed) for seed in SEEDS]
+            plans[name] = [
+                solve(moved(problem, *frame), time_limit=LIMIT, seed=seed) for seed in SEEDS
+            ]
+        plans[f"with {ZONES} zones"] = [
+            solve(among_zones(best, seed), time_limit=LIMIT, seed=seed) for seed in SEEDS
+        ]
         highest = max(best.reward, *(plan.reward for each in plans.values() for plan in each))
         for name, each in plans.items():
             ratios[name] += [plan.reward / highest for plan in each]

@@ -62,10 +62,10 @@ def row(count: int, limit: float) -> str:
     return f"| {cells} | {ratio:.2f} | {hurried:.3f} s | {1000 * delay:.0f} ms |"
 
 
-def threads_row(count: int, fields: int = 30) -> str:
-    """The gain is smaller than the spread between seeds, so it takes many fields to show."""
+def threads_row(count: int, fields: int = 8) -> str:
+    """Two threads for 0.6 s against one for 1 s."""
     gains = [
-        solve(field(count, seed), threads=2, seed=seed).reward
+        solve(field(count, seed), threads=2, time_limit=0.6, seed=seed).reward
         / solve(field(count, seed), seed=seed).reward
         for seed in range(fields)
     ]
@@ -81,6 +81,6 @@ if __name__ == "__main__":
     for size in ((100, 1), (1000, 1), (10_000, 10)):
         with ProcessPoolExecutor(1, get_context("spawn")) as process:
             print(process.submit(row, *size).result(), flush=True)
-    print("| Sensors | Two threads ÷ one | Fields better | Fields worse |")
+    print("| Sensors | Two for 0.6 s ÷ one for 1 s | Fields better | Fields worse |")
     for count in (100, 300, 1000):
         print(threads_row(count), flush=True)
