@@ -16,7 +16,8 @@ from cedop_planner.solvers.worker import Search, Worker
 
 # Belts that share this part of the discs which either collects compete for one place.
 _ALIKE = 0.85
-_SPLICED = 0.85
+# The part of the children that have two parents, and the places at which to seek a splice.
+_SPLICED, _MOST_PLACES = 0.85, 64
 
 
 class Member(NamedTuple):
@@ -80,15 +81,14 @@ class Population:
         """Replace the stretch between two places where the belts come close with the donor's."""
         random, stride = self._worker.random, self._worker.scene.stride
         ours, theirs = circles[:, 0] + 1j * circles[:, 1], donor[:, 0] + 1j * donor[:, 1]
-        gaps = np.abs(ours[:, None] - theirs)
-        blurred = gaps.min(axis=1) * (0.3 + random.random(len(ours))) + stride * random.random(
-            len(ours)
-        )
-        close = np.argsort(blurred)[: max(3, len(ours) // 2)]
-        leave, rejoin = sorted(random.permutation(close)[:2])
+        places = np.sort(random.permutation(len(ours))[:_MOST_PLACES])
+        gaps, blur = np.abs(ours[places, None] - theirs), random.random((4, len(places)))
+        blurred = gaps.min(axis=1) * (0.3 + blur[0]) + stride * blur[1]
+        close = np.argsort(blurred)[: max(3, len(places) // 2)]
+        chosen = np.sort(random.permutation(close)[:2])
         # On a round trip, the start is as near the donor's last circle as its first.
-        gaps[:, [0, -1]] += stride * random.random((2, len(ours))).T
-        first, last = gaps[leave].argmin(), gaps[rejoin].argmin()
+        gaps[:, [0, -1]] += stride * blur[2:].T
+        (leave, rejoin), (first, last) = places[chosen], gaps[chosen].argmin(axis=1)
         stretch = donor[min(first, last) + 1 : max(first, last)]
         if first > last:
             stretch = stretch[::-1].copy()

@@ -74,8 +74,9 @@ class _Window:
         outward = np.maximum(points.min(axis=0) - centres, centres - points.max(axis=0))
         beyond = np.maximum(*outward.T) - scene.radii - 3 * scene.stride - window.cost / len(points)
         near = np.flatnonzero((self._outside == 0) & (beyond < 0))
-        if len(near) > MOST_DISCS:
+        if len(near) >= MOST_DISCS:
             # Those that the window collects come first, or it would seem free to leave them.
             rank = (self.crossings[near] == 0) + self._worker.random.random(len(near))
-            near = near[np.argsort(rank)[:MOST_DISCS]]
-        return scene.table[near] if len(near) else np.array([[*points[0], scene.stride, 0.0]])
+            near = near[np.argsort(rank)[: MOST_DISCS - 1]]
+        # One that weighs nothing gives even an empty window some extent.
+        return np.vstack([scene.table[near], (*points[0], scene.stride, 0.0)])

@@ -71,6 +71,9 @@ class Hybrid:
         self._sampled_search: SampledSearch | None = None
         self._has_belts = bool(scene.radii.any())
         self._sampled_share = float(np.interp(scene.overlap, _OVERLAPS, _SAMPLED_SHARES))
+        if scene.corner_price:
+            # Sampled states price a corner at every visit. Only belts see that a leg needs none.
+            self._sampled_share = min(self._sampled_share, _LEAST_SAMPLED)
         self._sampled_share = self._sampled_share if self._has_belts else 1.0
         self.population: Population | None = None
         self._explored, self._size = 0.0, 1
