@@ -15,7 +15,7 @@ def check_plan(plan: Plan) -> None:
     """Raise InvalidPlanError unless the plan is flyable, within budget and has all it must."""
     problem = plan.problem
     check_flyable(problem, plan.path)
-    _check_holds(plan)
+    check_holds(plan)
     check_heights(plan)
     if plan.over_budget:
         raise InvalidPlanError(
@@ -25,7 +25,7 @@ def check_plan(plan: Plan) -> None:
         raise InvalidPlanError(f"the path misses required sensors: {', '.join(missed)}")
 
 
-def _check_holds(plan: Plan) -> None:
+def check_holds(plan: Plan) -> None:
     problem = plan.problem
     if plan.holds and (problem.hover_cost is None or not problem.airspeed):
         raise InvalidPlanError("it has holds, which need an airspeed and an aircraft that hovers")

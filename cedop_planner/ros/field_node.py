@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from cedop_msgs.msg import Airspace, SensorArray
+from cedop_msgs.msg import Airspace, DwellArray, SensorArray
 from rclpy.node import Node
 
 from cedop_planner.formats.fields.read import Field, read_point
@@ -16,6 +16,7 @@ from cedop_planner.ros.common.parameters import Parameters
 from cedop_planner.ros.common.qos import LATCHED
 from cedop_planner.ros.common.site_files import field_of, reworded, zones_of
 from cedop_planner.ros.common.spin import header, spin
+from cedop_planner.ros.common.stays import dwell_messages
 
 # In a message, a radius of 0 asks for the planner's default. This one means flying over.
 _OVERHEAD = 1e-9
@@ -29,9 +30,10 @@ class FieldNode(Node):
         super().__init__("cedop_field")
         self._sensors = self.create_publisher(SensorArray, "sensors", LATCHED)
         self._airspace = self.create_publisher(Airspace, "airspace", LATCHED)
+        self._dwells = self.create_publisher(DwellArray, "dwells", LATCHED)
         self._origin: Origin | None = None
         self._given: Origin | None = None
-        self._had_zones = False
+        self._had_zones = self._had_dwells = False
         self._publish(Parameters(self, FIELD, self._publish).values)
 
     def _publish(self, values: dict[str, Any]) -> None:
@@ -48,8 +50,6 @@ class FieldNode(Node):
         if values["field"]:
             field = _read(values, origin)
             origin = field.origin
-            if any(sensor.dwell for sensor in field.sensors):
-                raise InputError("the nodes cannot honour a dwell yet: remove that column")
         stamped = header(self, values["frame_id"])
         if values["keep_out"] or self._had_zones:
             airspace = zones_of(values, origin, field, self._warn)
@@ -61,6 +61,9 @@ class FieldNode(Node):
             self.get_logger().info(f"published {len(airspace.limits())} zones")
         self._origin, self._given = origin, given or self._given
         if field is not None:
+            if (dwells := dwell_messages(field.sensors)) or self._had_dwells:
+                self._dwells.publish(DwellArray(header=stamped, dwells=dwells))
+                self._had_dwells = True
             self._sensors.publish(
                 SensorArray(header=stamped, sensors=sensor_messages(field.sensors))
             )

@@ -15,13 +15,14 @@ from std_msgs.msg import Header, String
 from std_srvs.srv import Trigger
 
 from cedop_planner.model import values, vehicle
-from cedop_planner.model.errors import InputError
+from cedop_planner.model.errors import CedopError, InputError
 from cedop_planner.model.wind import Wind
 from cedop_planner.ros.common.conversions import plan_from_message, point, quaternion
 from cedop_planner.ros.common.node_settings import SIMULATOR
 from cedop_planner.ros.common.parameters import Parameters
 from cedop_planner.ros.common.qos import LATCHED
 from cedop_planner.ros.common.spin import header, spin, steady_timer
+from cedop_planner.ros.common.stays import StaysInbox
 from cedop_planner.ros.common.transform import AircraftTransform
 from cedop_planner.sim.model import Dynamics, FlightModel
 from cedop_planner.sim.simulator import Simulator
@@ -56,6 +57,7 @@ class SimulatorNode(Node):
         self._wind = self.create_publisher(TwistWithCovarianceStamped, "wind", LATCHED)
         self._phase = self.create_publisher(String, "flight_phase", LATCHED)
         self._time = self.create_publisher(Clock, "/clock", 10) if self._keeps_time else None
+        self._stays = StaysInbox(self, self._receive)
         self.create_subscription(FlightPlan, "flight_plan", self._receive, LATCHED)
         self.create_service(Trigger, "start", self._start)
         steady_timer(self, _PERIOD, self._tick)
@@ -79,6 +81,7 @@ class SimulatorNode(Node):
 
     def _receive(self, plan: FlightPlan) -> None:
         self._plan, self._refusal = plan, ""
+        self._stays.forget_plan()
         if not plan.segments:
             self._plan, self._refusal = None, f"the plan was withdrawn: {plan.reason}"
             self.get_logger().error(self._refusal)
@@ -108,8 +111,9 @@ class SimulatorNode(Node):
         try:
             if plan.header.frame_id != self._values["frame_id"]:
                 raise InputError(f"it is in the frame {plan.header.frame_id!r}: set `frame_id`")
-            self._simulator.follow(plan_from_message(plan).path, plan.altitude)
-        except InputError as error:
+            timed = self._stays.added_to(plan_from_message(plan), plan)
+            self._simulator.follow(timed.path, plan.altitude, holds=timed.holds)
+        except CedopError as error:
             self.get_logger().error(f"flight_plan is ignored: {error}")
 
     def _publish(self) -> None:

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from cedop_msgs.msg import Airspace, CollectedSensors, Zone
+from cedop_msgs.msg import Airspace, CollectedSensors, Dwell, DwellArray, Stays, Zone
 from geometry_msgs.msg import Point
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import BatteryState
@@ -96,6 +96,27 @@ def test_a_slant_range_is_published_as_the_reach_over_the_ground(ros):
     assert [(sensor.id, sensor.radius) for sensor in plan.sensors] == [("heard", 30)]
     assert plan_from_message(plan).collected == tuple(plan.collected_ids) == ("heard",)
     ros.wait_for_log(planner.process, "cannot serve faint")
+
+
+def test_a_multicopter_waits_for_the_sensor_that_needs_time(ros):
+    timed = {"airframe": "multicopter", "dwell": 1, "slant_range": True, "altitude": 40}
+    planner = Planner(ros, timed | {"radius": 50}, base=AIRCRAFT)
+    stays, collected = ros.listen(Stays, "stays"), ros.listen(CollectedSensors, "collected")
+    dwells = ros.publisher(DwellArray, "dwells", subscribers=1)
+    dwells.publish(DwellArray(dwells=[Dwell(id="slow", seconds=30.0)]))
+    planner.publish(
+        [sensor("slow", 150, 40), sensor("quick", 300, 0), sensor("faint", 90, 0, 1, 39)]
+    )
+    simulator = ros.start("simulator_node", planner.parameters)
+    ros.wait_until(lambda: stays and stays[-1].holds)
+    plan = planner.plan_where(lambda plan: plan.header == stays[-1].header)
+    assert {sensor.id: sensor.radius for sensor in plan.sensors} == {"slow": 30, "quick": 30}
+    assert plan.flight_time == pytest.approx(plan.length / 15 + stays[-1].holds[0].seconds)
+    ros.call(Trigger, "start")
+    ros.wait_for_log(simulator, "arrived")
+    assert collected[-1].ids == ["slow", "quick"]
+    assert "cannot serve faint" in planner.process.output
+    assert "flew through" not in planner.process.output
 
 
 def test_a_plan_that_is_withdrawn_on_the_ground_is_not_flown_until_a_new_one_fits(ros):

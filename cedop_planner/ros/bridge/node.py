@@ -38,6 +38,7 @@ from cedop_planner.ros.common.message_frames import Frames
 from cedop_planner.ros.common.parameters import Parameters
 from cedop_planner.ros.common.qos import LATCHED
 from cedop_planner.ros.common.spin import header, spin, steady_timer
+from cedop_planner.ros.common.stays import StaysInbox
 from cedop_planner.ros.common.transform import AircraftTransform
 
 _TELEMETRY_PERIOD = 0.05
@@ -86,6 +87,7 @@ class BridgeNode(Node):
         self._on_path_topic = self.create_publisher(Bool, "on_path", LATCHED)
         self._phase_topic = self.create_publisher(String, "flight_phase", LATCHED)
         subscribe_to_state(self, Airspace, "airspace", self._on_zones)
+        self._stays = StaysInbox(self, self._on_plan)
         self.create_subscription(FlightPlan, "flight_plan", self._on_plan, LATCHED)
         self.create_subscription(NavSatFix, "origin", self._on_origin, LATCHED)
         self._serve("start", self._bridge.start)
@@ -127,6 +129,7 @@ class BridgeNode(Node):
         self._bridge.retune(_settings(values))
 
     def _on_plan(self, message: FlightPlan) -> None:
+        self._stays.forget_plan()
         if not message.segments:
             self._bridge.withdraw(
                 f"the plan is withdrawn: {message.reason or 'no reason was given'}"
@@ -135,7 +138,7 @@ class BridgeNode(Node):
         try:
             if (frame := message.header.frame_id) not in ("", self._values["frame_id"]):
                 raise InputError(f"it is in the frame {frame!r}: set frame_id to match")
-            plan = plan_from_message(message)
+            plan = self._stays.added_to(plan_from_message(message), message)
             check_flyable(plan.problem, plan.path)
         except CedopError as error:
             self._bridge.withdraw(f"the flight plan was refused: {error}")

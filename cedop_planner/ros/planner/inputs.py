@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from cedop_msgs.msg import Airspace, SensorArray
+from cedop_msgs.msg import Airspace, Dwell, DwellArray, SensorArray
 from geometry_msgs.msg import TwistWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
@@ -19,6 +19,7 @@ from cedop_planner.ros.common.inbox import subscribe_to_events, subscribe_to_sta
 from cedop_planner.ros.common.message_frames import Frame, Frames
 from cedop_planner.ros.common.qos import TELEMETRY
 from cedop_planner.ros.common.spin import now
+from cedop_planner.ros.common.stays import with_dwells
 
 
 class Inputs:
@@ -37,9 +38,11 @@ class Inputs:
         }
         self._latest: dict[str, Any] = {}
         self._untransformed: set[str] = set()
+        self._dwells: list[Dwell] = []
 
-        # Zones come first, so that when both are waiting no plan is made without them.
+        # Zones and dwells come first, so that when all are waiting no plan is made without them.
         subscribe_to_state(node, Airspace, "airspace", lambda m: self._state("airspace", m))
+        subscribe_to_state(node, DwellArray, "dwells", self._set_dwells)
         subscribe_to_state(node, SensorArray, "sensors", lambda m: self._state("sensors", m))
         subscribe_to_state(node, String, "flight_phase", lambda m: supervisor.set_phase(m.data))
         subscribe_to_state(node, Bool, "on_path", lambda m: supervisor.set_on_path(m.data))
@@ -65,6 +68,11 @@ class Inputs:
         self._receive(topic, message)
         self._on_change()
 
+    def _set_dwells(self, message: DwellArray) -> None:
+        self._dwells = message.dwells
+        if "sensors" in self._latest:
+            self._state("sensors", self._latest["sensors"])
+
     def _receive(self, topic: str, message: Any) -> None:
         self._untransformed.discard(topic)
         try:
@@ -77,7 +85,9 @@ class Inputs:
     def _sensors(self, message: SensorArray, frame: Frame) -> None:
         places = ((sensor.position.x, sensor.position.y) for sensor in message.sensors)
         self._frames.check_metres(frame, places, "the sensors")
-        self._supervisor.set_sensors(sensors_from(message.sensors, frame))
+        self._supervisor.set_sensors(
+            with_dwells(sensors_from(message.sensors, frame), self._dwells)
+        )
 
     def _airspace(self, message: Airspace, frame: Frame) -> None:
         for zone in message.zones:

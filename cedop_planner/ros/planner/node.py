@@ -146,8 +146,6 @@ def _checked(values: dict[str, Any]) -> Settings:
         )
     if values["terrain"]:
         raise InputError("the nodes cannot follow terrain yet: leave `terrain` unset")
-    if values["dwell"]:
-        raise InputError("the nodes cannot honour a dwell yet: leave `dwell` at 0")
     return Settings.from_parameters(in_metres(values))
 
 

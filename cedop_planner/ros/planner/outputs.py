@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from cedop_msgs.msg import CollectedSensors, FlightPlan
+from cedop_msgs.msg import CollectedSensors, FlightPlan, Stays
 from nav_msgs.msg import Path
 from rclpy.node import Node
 from sensor_msgs.msg import NavSatFix, NavSatStatus
@@ -18,6 +18,7 @@ from cedop_planner.ros.common.message_frames import Frames
 from cedop_planner.ros.common.path_message import serialized_path, timed_samples
 from cedop_planner.ros.common.qos import LATCHED
 from cedop_planner.ros.common.spin import header
+from cedop_planner.ros.common.stays import stays_message
 
 _FALLBACK_SAMPLES = 10_000
 # rclpy converts an answer's path pose by pose, at both ends. A short one is not worth allowing for.
@@ -40,6 +41,8 @@ class Outputs:
         self.fault = ""
         self._path = node.create_publisher(Path, "path", LATCHED)
         self._plan = node.create_publisher(FlightPlan, "flight_plan", LATCHED)
+        self._stays = node.create_publisher(Stays, "stays", LATCHED)
+        self._had_stays = False
         self._collected = node.create_publisher(CollectedSensors, "collected", LATCHED)
         self._origin = node.create_publisher(NavSatFix, "origin", LATCHED)
         self._published_withdrawal: str | None = None
@@ -75,6 +78,9 @@ class Outputs:
         self._published_withdrawal = None
         self._path.publish(serialized_path(samples, message.altitude, message.header))
         if not path_only:
+            self._had_stays |= current.plan.problem.has_dwell
+            if self._had_stays:
+                self._stays.publish(stays_message(current.plan, message.header))
             self._plan.publish(message)
         return converted
 
