@@ -18,6 +18,7 @@ from cedop_planner.model import values, vehicle
 from cedop_planner.model.errors import CedopError, InputError
 from cedop_planner.model.wind import Wind
 from cedop_planner.ros.common.conversions import plan_from_message, point, quaternion
+from cedop_planner.ros.common.height_profile import ProfileInbox
 from cedop_planner.ros.common.node_settings import SIMULATOR
 from cedop_planner.ros.common.parameters import Parameters
 from cedop_planner.ros.common.qos import LATCHED
@@ -58,7 +59,7 @@ class SimulatorNode(Node):
         self._phase = self.create_publisher(String, "flight_phase", LATCHED)
         self._time = self.create_publisher(Clock, "/clock", 10) if self._keeps_time else None
         self._stays = StaysInbox(self, self._receive)
-        self.create_subscription(FlightPlan, "flight_plan", self._receive, LATCHED)
+        self._profiles = ProfileInbox(self, self._receive)
         self.create_service(Trigger, "start", self._start)
         steady_timer(self, _PERIOD, self._tick)
 
@@ -112,7 +113,8 @@ class SimulatorNode(Node):
             if plan.header.frame_id != self._values["frame_id"]:
                 raise InputError(f"it is in the frame {plan.header.frame_id!r}: set `frame_id`")
             timed = self._stays.added_to(plan_from_message(plan), plan)
-            self._simulator.follow(timed.path, plan.altitude, holds=timed.holds)
+            heights = self._profiles.table_for(plan)
+            self._simulator.follow(timed.path, plan.altitude, timed.holds, heights)
         except CedopError as error:
             self.get_logger().error(f"flight_plan is ignored: {error}")
 

@@ -33,6 +33,7 @@ from cedop_planner.ros.bridge.following import Following
 from cedop_planner.ros.bridge.messages import battery_message, odometry_message, wind_message
 from cedop_planner.ros.common.conversions import airspace_from, plan_from_message
 from cedop_planner.ros.common.diagnostics import Diagnostics
+from cedop_planner.ros.common.height_profile import ProfileInbox
 from cedop_planner.ros.common.inbox import subscribe_to_state
 from cedop_planner.ros.common.message_frames import Frames
 from cedop_planner.ros.common.parameters import Parameters
@@ -88,7 +89,7 @@ class BridgeNode(Node):
         self._phase_topic = self.create_publisher(String, "flight_phase", LATCHED)
         subscribe_to_state(self, Airspace, "airspace", self._on_zones)
         self._stays = StaysInbox(self, self._on_plan)
-        self.create_subscription(FlightPlan, "flight_plan", self._on_plan, LATCHED)
+        self._profiles = ProfileInbox(self, self._on_plan)
         self.create_subscription(NavSatFix, "origin", self._on_origin, LATCHED)
         self._serve("start", self._bridge.start)
         self._serve("hold", self._bridge.hold)
@@ -139,11 +140,13 @@ class BridgeNode(Node):
             if (frame := message.header.frame_id) not in ("", self._values["frame_id"]):
                 raise InputError(f"it is in the frame {frame!r}: set frame_id to match")
             plan = self._stays.added_to(plan_from_message(message), message)
+            plan = self._profiles.added_to(plan, message)
             check_flyable(plan.problem, plan.path)
         except CedopError as error:
             self._bridge.withdraw(f"the flight plan was refused: {error}")
             return
-        self._bridge.offer(Offer(plan, message.altitude, message.set_aside))
+        altitude = plan.problem.terrain.altitude if plan.problem.terrain else message.altitude
+        self._bridge.offer(Offer(plan, altitude, message.set_aside))
 
     def _on_origin(self, message: NavSatFix) -> None:
         with suppress(InputError):

@@ -1,4 +1,7 @@
-"""Samples of x, y, heading and seconds after the header's stamp, as a nav_msgs/Path."""
+"""Samples of x, y, heading and seconds after the header's stamp, as a nav_msgs/Path.
+
+Over terrain each sample has its z as a fifth number, which takes the place of the altitude.
+"""
 
 import struct
 from collections.abc import Sequence
@@ -62,6 +65,11 @@ def timed_samples(plan: Plan, step: float, along: float = 0.0) -> Floats:
     begun[:, LENGTH] = into
     air = (np.cumsum(whole) - whole)[index] + air_distances(begun, problem.wind, problem.airspeed)
     air += problem.airspeed * seconds_held(plan.holds, path.offsets[index] + into)
+    if heights := plan.heights:
+        places = path.offsets[index] + into
+        air += problem.airspeed * heights.wait_by(places)
+        z = heights.at(places[:-1]) - heights.launch
+        return np.column_stack([samples, (air[:-1] - air[-1]) / problem.airspeed, z])
     return np.column_stack([samples, (air[:-1] - air[-1]) / problem.airspeed])
 
 
@@ -75,7 +83,7 @@ def _stamps(samples: Floats, header: Header) -> NDArray[np.int64]:
 def _poses(samples: Floats, altitude: float) -> Floats:
     """Return rows of a position and a quaternion."""
     poses = np.zeros((len(samples), 7))
-    poses[:, :2], poses[:, 2] = samples[:, :2], altitude
+    poses[:, :2], poses[:, 2] = samples[:, :2], samples[:, 4] if samples.shape[1] > 4 else altitude
     poses[:, 5], poses[:, 6] = np.sin(samples[:, 2] / 2), np.cos(samples[:, 2] / 2)
     return poses
 

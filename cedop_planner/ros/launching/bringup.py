@@ -141,6 +141,8 @@ def _value(name: str, text: str, setting: schema.Setting) -> Any:
         return list(read_point(name, _pair(text), True))
     if isinstance(setting.default, bool):
         return _flag(name, text)
+    if name == "terrain":
+        text = ";".join(_absolute(part.strip()) for part in text.split(";"))
     value = convert(name, _absolute(text) if name in _PATHS else text, setting)
     if name in schema.PARAMETERS:
         schema.checked(name, value)
@@ -153,6 +155,8 @@ def _files(arguments: Mapping[str, str], known: Mapping[str, Any]) -> dict[str, 
         name: _value(name, arguments[name], setting) if arguments[name] else setting.default
         for name, setting in FILES.items()
     }
+    if known.get("terrain"):
+        return files | {"altitude": 0.0}  # The path may rise with the ground, so every zone counts.
     return files | {"altitude": max(schema.checked("altitude", known.get("altitude")), 0.0)}
 
 

@@ -21,10 +21,12 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from cedop_planner.geometry.airspace import Airspace, Circle
 from cedop_planner.geometry.path import Path, Pose
+from cedop_planner.model.heights import Heights
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Sensor, over_ground
 from cedop_planner.model.wind import Wind
 from cedop_planner.ros.common.conversions import point
+from cedop_planner.ros.planner import relief
 
 #: A larger field is drawn as lists of squares without labels, which RViz can keep up with.
 MAX_DISCS = 300
@@ -74,6 +76,7 @@ class Drawing:
         self._unit = (float(np.max(self._high - self._low)) or 1000.0) / 100
         # What lies on top is raised by this, which must not take it behind the camera.
         self._lift = min(self._unit / 4, 10.0)
+        self._heights = scene.plan.heights if scene.plan else None
 
     def field(self) -> MarkerArray:
         """Return all but the aircraft, after an order to delete what was drawn before."""
@@ -81,6 +84,8 @@ class Drawing:
         many = len(self._scene.sensors) > MAX_DISCS
         markers += [*(self._dots() if many else self._discs()), *self._zones(), *self._ends()]
         markers += [*self._wind(), *self._route(), *self._holds(), self._totals()]
+        if self._heights:
+            markers.append(self._relief(self._heights, markers))
         counts: dict[str, int] = defaultdict(int)
         for marker in markers:
             marker.id = counts[marker.ns]
@@ -91,8 +96,11 @@ class Drawing:
         """Return the aircraft and its track."""
         z = track[-1][2] if track else self._scene.altitude
         aircraft = self._darts("aircraft", _CYAN, [pose], z + 3 * self._lift, 4.5)
-        flown = [*(place[:2] for place in track), pose[:2]]
-        line = self._line("track", _CYAN, flown, z + self._lift, 0.4)
+        if self._heights:
+            line = self._line("track", _CYAN, [*track, (*pose[:2], z)], self._lift, 0.4)
+        else:
+            flown = [*(place[:2] for place in track), pose[:2]]
+            line = self._line("track", _CYAN, flown, z + self._lift, 0.4)
         if not line.points:
             line.action = Marker.DELETE
         aircraft.header = line.header = header
@@ -104,6 +112,30 @@ class Drawing:
         # RViz lights a slab black if it is a million times wider than it is thick.
         at, side = (x, y, -self._lift - self._unit / 2), 1000 * self._unit
         return self._marker("ground", Marker.CUBE, _GROUND, at, (side, side, self._unit))
+
+    def _relief(self, heights: Heights, markers: list[Marker]) -> Marker:
+        """Return the terrain, having lifted onto it or over it what was drawn on level ground."""
+        ground, margin = heights.terrain.ground, 10 * self._unit
+        west, south, east, north = map(float, (*self._low - margin, *self._high + margin))
+        marker = self._marker("terrain", Marker.TRIANGLE_LIST, _WHITE, (0, 0, 0), (1, 1, 1))
+        marker.points, marker.colors = relief.surface(
+            ground, (west, south, east, north), heights.launch
+        )
+        lying: list[Any] = []
+        for each in markers:
+            if each.ns == "ground":
+                each.pose.position.z += min((at.z for at in marker.points), default=0.0)
+            elif each.ns in ("sensors", "collected"):
+                lying += each.points or [each.pose.position]
+            elif each.type == Marker.TRIANGLE_LIST and each.ns in ("keep_out", "fences", "wind"):
+                each.pose.position.z += self._scene.altitude
+        # The surface is coarse, and must not cover them.
+        places = np.array([(at.x, at.y) for at in lying]).reshape(-1, 1, 2)
+        steps = np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)]) * 100 / relief.SIDE
+        near = ground.at(places + self._unit * steps).reshape(-1, len(steps))
+        for at, z in zip(lying, np.fmax.reduce(near, axis=1) - heights.launch, strict=True):
+            at.z = float(np.nan_to_num(z)) + self._lift
+        return marker
 
     def _discs(self) -> Iterable[Marker]:
         size = 1.9 if len(self._scene.sensors) <= _MOST_LARGE_LABELS else 1.5
@@ -194,10 +226,17 @@ class Drawing:
             return
         colour, z = _RED if plan.over_budget else _WHITE, self._scene.altitude
         corners = plan.path.sample(max(self._unit / 4, plan.length / _MOST_ROUTE_SAMPLES))[:, :2]
-        yield self._line("route", colour, corners, z, 0.25)
+        if heights := self._heights:
+            along = np.union1d(plan.path.sample_distances(plan.length / 400), heights.along)
+            corners = plan.path.poses_at(along)
+            corners[:, 2] = heights.at(along) - heights.launch
+        yield self._line("route", colour, corners, 0.0 if heights else z, 0.25)
         along = (np.arange(_HEADING_ARROWS) + 0.5) / _HEADING_ARROWS * plan.length
         spaced = along[:: math.ceil(6 * self._unit * _HEADING_ARROWS / plan.length)]
-        yield self._darts("headings", colour, plan.path.poses_at(spaced), z, 1.8)
+        darts = self._darts("headings", colour, plan.path.poses_at(spaced), z, 1.8)
+        if heights:
+            _raise(darts, np.repeat(heights.at(spaced) - heights.launch - z, len(_DART)))
+        yield darts
 
     def _holds(self) -> Iterable[Marker]:
         plan, size = self._scene.plan, (1.2 * self._unit, 1.2 * self._unit, 0.01)
@@ -239,19 +278,25 @@ class Drawing:
         return self._triangles(ns, colour, corners, z)
 
     def _line(self, ns: str, colour: Colour, corners: ArrayLike, z: float, width: float) -> Marker:
-        """Return a ribbon, without the corners that are too slight to see."""
+        """Return a ribbon, without the corners that are too slight to see.
+
+        Corners that have a height of their own are all kept.
+        """
         given = np.asarray(corners, dtype=float)
-        if len(given) > 2:
+        if len(given) > 2 and given.shape[1] == 2:
             line = shapely.simplify(
                 shapely.linestrings(given), self._unit / 40, preserve_topology=False
             )
             given = shapely.get_coordinates(line)
-        places = given @ (1, 1j)
+        places = given[:, :2] @ (1, 1j)
         begin, end = places[:-1][np.diff(places) != 0], places[1:][np.diff(places) != 0]
         ahead = (end - begin) / abs(end - begin) * width * self._unit / 2
         begin, end, left = begin - ahead / 2, end + ahead / 2, 1j * ahead
         quads = [begin - left, end - left, end + left, begin - left, end + left, begin + left]
-        return self._triangles(ns, colour, np.transpose(quads), z)
+        ribbon = self._triangles(ns, colour, np.transpose(quads), z)
+        if given.shape[1] > 2:
+            _raise(ribbon, given[np.flatnonzero(np.diff(places))[:, None] + (0, 1, 1, 0, 1, 0), 2])
+        return ribbon
 
     def _triangles(self, ns: str, colour: Colour, corners: NDArray[Any], z: float) -> Marker:
         """`corners` are complex, and counter-clockwise, so that their lit side is up."""
@@ -272,6 +317,11 @@ class Drawing:
         marker = Marker(header=self._header, ns=ns, type=shape, color=_rgba(colour, alpha))
         marker.pose.position, marker.scale = point(*at), Vector3(x=x, y=y, z=z)
         return marker
+
+
+def _raise(marker: Marker, heights: NDArray[Any]) -> None:
+    for corner, z in zip(marker.points, heights.ravel().tolist(), strict=True):
+        corner.z = z
 
 
 def _apart(labels: Sequence[Marker]) -> Iterable[Marker]:

@@ -7,7 +7,7 @@ from typing import Any
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from cedop_planner.flight.request import Outcome
+from cedop_planner.flight.request import Outcome, level_altitude
 from cedop_planner.flight.status import Level
 from cedop_planner.flight.supervisor import Supervisor
 from cedop_planner.model.errors import InputError
@@ -74,7 +74,7 @@ class PlannerNode(Node):
             if self._outputs.fault:
                 self._log(Level.ERROR, self._outputs.fault)
         elif outcome.plan:
-            altitude = self._supervisor.settings.vehicle.altitude
+            altitude = level_altitude(outcome.plan, self._supervisor.settings.vehicle)
             converted = self._outputs.convert(
                 outcome.plan, altitude, outcome.reserved, outcome.reason
             )
@@ -144,8 +144,11 @@ def _checked(values: dict[str, Any]) -> Settings:
             f"altitude is {values['altitude']:g}, above max_altitude, and zones over "
             f"{values['max_altitude']:g} m may have been left out: launch again with that altitude"
         )
-    if values["terrain"]:
-        raise InputError("the nodes cannot follow terrain yet: leave `terrain` unset")
+    if values["terrain"] and values["max_altitude"]:
+        raise InputError(
+            "over terrain the path may rise above max_altitude, into zones that were left out: "
+            "give the field node no altitude, and the planner no max_altitude"
+        )
     return Settings.from_parameters(in_metres(values))
 
 

@@ -14,6 +14,7 @@ from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.plan import Plan
 from cedop_planner.ros.common.conversions import plan_message
+from cedop_planner.ros.common.height_profile import profile_message, profile_publisher
 from cedop_planner.ros.common.message_frames import Frames
 from cedop_planner.ros.common.path_message import serialized_path, timed_samples
 from cedop_planner.ros.common.qos import LATCHED
@@ -43,6 +44,9 @@ class Outputs:
         self._plan = node.create_publisher(FlightPlan, "flight_plan", LATCHED)
         self._stays = node.create_publisher(Stays, "stays", LATCHED)
         self._had_stays = False
+        # Its mere presence tells a subscriber to wait for each plan's profile.
+        has_terrain = bool(supervisor.settings.terrain_files)
+        self._profile = profile_publisher(node) if has_terrain else None
         self._collected = node.create_publisher(CollectedSensors, "collected", LATCHED)
         self._origin = node.create_publisher(NavSatFix, "origin", LATCHED)
         self._published_withdrawal: str | None = None
@@ -81,6 +85,8 @@ class Outputs:
             self._had_stays |= current.plan.problem.has_dwell
             if self._had_stays:
                 self._stays.publish(stays_message(current.plan, message.header))
+            if self._profile and (heights := current.plan.heights):
+                self._profile.publish(profile_message(current.plan, heights, message.header))
             self._plan.publish(message)
         return converted
 

@@ -6,9 +6,10 @@ import shapely
 import yaml
 from rclpy.serialization import serialize_message
 from std_msgs.msg import Header
+from support import hills
 from visualization_msgs.msg import Marker
 
-from cedop_planner import Airspace, Circle, Path, Plan, Polygon, Pose, Problem, Sensor, Wind
+from cedop_planner import Airspace, Circle, Path, Plan, Polygon, Pose, Problem, Sensor, Wind, solve
 from cedop_planner.ros.launching.bringup import config_file
 from cedop_planner.ros.launching.rviz import write_configuration
 from cedop_planner.ros.planner.markers import MAX_DISCS, Drawing, MapContents
@@ -128,3 +129,17 @@ def test_rviz_opens_on_the_field(tmp_path):
     view = manager["Views"]["Current"]
     assert (view["X"], view["Y"], manager["Global Options"]["Fixed Frame"]) == (2000, 250, "site")
     assert 400 < 2000 * view["Scale"] < 900
+
+
+def test_over_terrain_the_discs_lie_on_the_ground_and_the_route_above_it():
+    plan = solve(hills.problem(hills.hill, plane=False), iterations=1)
+    view = scene(plan.problem.sensors, plan=plan, goal=(0, 0), altitude=200)
+    (ground,), (route,), (disc,) = (drawn(view, ns) for ns in ("terrain", "route", "sensors"))
+
+    def above(at):
+        return at.z + hills.hill(0, 0) - hills.hill(at.x, at.y)
+
+    assert max(abs(above(at)) for at in ground.points) < 1
+    assert min(map(above, route.points)) > 48
+    assert 0 < above(disc.pose.position) < 10
+    assert serialize_message(Drawing(view, HEADER).flight(Pose(9, 0, 0), [(0, 0, 50)], HEADER))
