@@ -1,4 +1,4 @@
-"""Measure short solves of irregular fields against a long solve, in other frames and among zones."""
+"""Measure short solves of irregular fields against a long one, in other frames and among zones."""
 
 import cmath
 from collections import defaultdict

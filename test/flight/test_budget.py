@@ -45,7 +45,7 @@ def test_it_says_what_it_is_waiting_for_once():
     assert rig.request().code == ErrorCode.NO_BUDGET
     rig.battery(0.9)
     assert rig.wait()[0].plan.length == pytest.approx(1000)
-    assert rig.status.level == Level.OK
+    assert rig.status.message == "the field has no sensors"
 
 
 @pytest.mark.parametrize(

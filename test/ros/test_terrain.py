@@ -47,7 +47,8 @@ def test_every_output_clears_the_hill_and_the_simulator_flies_the_profile(ros, s
 
     plan, profile, poses = planner.plans[-1], profiles[-1], planner.paths[-1].poses
     assert np.abs(above_ground(pose.pose.position for pose in poses) - 85).max() < 35.3
-    assert plan.altitude >= hills.hill(780, 0) - hills.hill(0, 0) + 50
+    top = max(hills.hill(pose.pose.position.x, pose.pose.position.y) for pose in poses)
+    assert plan.altitude >= top - hills.hill(0, 0) + 50
     assert (profile.header, max(profile.z)) == (plan.header, pytest.approx(plan.altitude))
     flown = [message.pose.pose.position for message in odometry if message.twist.twist.linear.x]
     assert np.abs(above_ground(flown) - 85).max() < 38
@@ -63,6 +64,7 @@ def test_the_bridge_stores_a_mission_at_the_profiles_heights(ros, site):
         ros.start("planner_node", config, site, {"battery.capacity_wh": 100})
         bridge = ros.start("px4_bridge", config, {"address": bench.address})
         ros.wait_for_log(bridge, "waiting for start")
+        ros.wait_until(lambda: px4.store.items, "the upload")
         stops = [item for item in px4.store.items if item.x][:-1]
     x, y = np.transpose([earth.to_metres(HOME, item.x / 1e7, item.y / 1e7) for item in stops])
     above = np.array([item.z for item in stops]) + hills.hill(0, 0) - hills.hill(x, y)
