@@ -43,7 +43,7 @@ def run(problem: Problem, options: Options) -> Plan:
     kept = _still_valid(problem, options.initial, options.corner_price)
     if kept is None:
         check_ends(problem)
-    scene = _scene_in_time(problem, options, deadline) if kept else _scene(problem, options)
+    scene = _scene_in_time(problem, options, deadline) if kept else scene_of(problem, options)
     plans, iterations = [kept] if kept else [], 0
     # The search keeps a little farther from zones than the check, so may not match a valid plan.
     with contextlib.suppress(*[InfeasibleError] if kept else []):
@@ -85,7 +85,7 @@ def _still_valid(problem: Problem, path: Path | None, corner_price: float) -> Pl
     return None
 
 
-def _scene(problem: Problem, options: Options) -> Scene:
+def scene_of(problem: Problem, options: Options) -> Scene:
     near = without_distant_zones(problem, reuse=options.iterations is None)
     wanted = (problem.rewards > 0) & ~beyond_budget(problem)
     return Scene(near, wanted | problem.required, problem.budget, options.corner_price)
@@ -94,9 +94,9 @@ def _scene(problem: Problem, options: Options) -> Scene:
 def _scene_in_time(problem: Problem, options: Options, deadline: Deadline) -> Scene | None:
     """New zones may take longer to draw than the limit. They are then finished for next time."""
     if not problem.airspace:
-        return None if deadline.poll() else _scene(problem, options)
+        return None if deadline.poll() else scene_of(problem, options)
     pool = ThreadPoolExecutor(1, "cedop-zones")
-    scene = pool.submit(_scene, problem, options)
+    scene = pool.submit(scene_of, problem, options)
     pool.shutdown(wait=False)
     while not deadline.poll():
         if wait([scene], _POLL_SECONDS).done:

@@ -66,14 +66,18 @@ class Scene:
         self.air = WindCost(problem.wind_ratio, problem.wind.heading)
         #: What a tour uses of the budget, less this, is its cost. The last leg ends in no corner.
         self.drift = self.air.drift(x, y) - corner_price
-        ample = 4 * (len(points) + 2) * (self.size + corner_price) / (1 - self.air.ratio**2)
-        # Rounding may not lose an exact fit in still air, nor break the budget in wind.
-        self.budget = min(budget - self.drift, ample) * (1 - 1e-9 if self.air.ratio else 1 + 1e-14)
+        self._ample = 4 * (len(points) + 2) * (self.size + corner_price) / (1 - self.air.ratio**2)
+        self.budget = self.cost_limit(budget)
         #: Prices are scaled by a tour's length, but not by one shorter than this.
         self.least_length = max(0.1 * min(self.budget, self.size), problem.tolerance)
         edges = self.area.edges - np.tile(self.shift, 2) if problem.airspace else np.empty((0, 4))
         self.walls = Walls(edges)
         self._corner_states = self._roadmap_corners()
+
+    def cost_limit(self, budget: float) -> float:
+        """Return the most that a tour may cost within this budget."""
+        # Rounding may not lose an exact fit in still air, nor break the budget in wind.
+        return min(budget - self.drift, self._ample) * (1 - 1e-9 if self.air.ratio else 1 + 1e-14)
 
     def new_cost_model(self) -> CostModel:
         return CostModel(self.turn_radius, self.air, self.walls, self.corner_price)

@@ -81,10 +81,10 @@ class Worker:
                     break
         return polish.states, costs[-1]
 
-    def trimmed(self, states: Floats, weights: Floats, cost: float) -> Floats:
-        """Drop the poorest waypoints until a tour fits the budget, if it can."""
+    def trimmed(self, states: Floats, weights: Floats, excess: float) -> Floats:
+        """Drop the poorest waypoints until a tour costs this much less, if it can."""
         places = np.arange(len(states))
         links, dropped = np.column_stack([places - 1, places + 1]), np.zeros_like(places)
         savings = np.full(len(states), math.nan)
-        drop_poorest(self.model, states, weights, cost - self.scene.budget, links, savings, dropped)
+        drop_poorest(self.model, states, weights, excess, links, savings, dropped)
         return states[dropped == 0]

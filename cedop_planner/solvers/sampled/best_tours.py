@@ -46,7 +46,7 @@ class BestTours:
         else:
             self._too_long.add(key)
             if weight - self._typical_weight > self.best.weight + SAME_WEIGHT and cost < math.inf:
-                states = worker.trimmed(states, weights, cost)
+                states = worker.trimmed(states, weights, cost - budget)
         tour = worker.fly(states).tour
         if tour.cost <= budget and tour.beats(self.best):
             self.best = tour

@@ -51,9 +51,15 @@ class Graph:
         self.route = SampledRoute(pairs)
         self.route.settled = int(_SETTLED * pairs.beam)
 
-    def order(self) -> Order:
+    def new_route(self) -> SampledRoute:
+        """Return another route over the same nodes, for another flight."""
+        route = SampledRoute(self.route.pairs)
+        route.settled = self.route.settled
+        return route
+
+    def order(self, route: SampledRoute | None = None) -> Order:
         order = np.empty(len(self.table), dtype=np.int64)
-        return order[: read_order(self.route, order)]
+        return order[: read_order(route or self.route, order)]
 
     def order_along(self, path: Path) -> Order:
         """Return the nodes that a path crosses, from the start to the goal."""
@@ -70,11 +76,12 @@ class Graph:
         self._worker.model.work += 300_000 + 2000 * len(sensors)
         return np.concatenate([[0], crossed[np.argsort(passed, kind="stable")] + FIRST_SENSOR, [1]])
 
-    def load(self, order: Order) -> Search:
-        self.route.clear()
+    def load(self, order: Order, route: SampledRoute | None = None) -> Search:
+        route = route or self.route
+        route.clear()
         count = _NODES_A_CALL_AMONG_ZONES if self._worker.scene.problem.airspace else _NODES_A_CALL
         for begin in range(1, max(len(order) - 1, 2), count):
-            extend(self.route, order[begin : min(begin + count, len(order) - 1)])
+            extend(route, order[begin : min(begin + count, len(order) - 1)])
             yield
 
     def waypoints(self, order: Order) -> tuple[Floats, Floats, Floats] | int:

@@ -110,11 +110,11 @@ def _change(search: RuinAndRecreate) -> None:
     if route.member_count and (is_on(route, seed) or uniform(rng) > _FAR_INSERT):
         seed = route.members[below(rng, route.member_count)]
         if uniform(rng) < _REVERSE:
-            _reverse_near(search, seed)
-        _ruin(search, seed)
+            reverse_near(search, seed)
+        ruin(search, seed)
         other = route.members[below(rng, route.member_count)]
         if uniform(rng) < _SECOND_RUIN:
-            _ruin(search, other)
+            ruin(search, other)
     else:
         # An insertion anywhere, paid for afterwards, finds clusters that no one sensor would repay.
         cost, before = best_place(pool, seed)
@@ -131,12 +131,12 @@ def _change(search: RuinAndRecreate) -> None:
         longest += 40 * pool.negligible * uniform(rng)
     refill(pool, longest, search.price * uniform(rng))
     if uniform(rng) < _REPAIR_CROSSINGS:
-        _repair_crossings(search)
+        repair_crossings(search)
     shed(pool, search.longest, spared)
 
 
 @kernel
-def _ruin(search: RuinAndRecreate, seed: int) -> None:
+def ruin(search: RuinAndRecreate, seed: int) -> None:
     """Remove a run of nodes through the seed, or those nearest to it."""
     pool, route, rng = search.pool, search.pool.route, search.pool.rng
     if not is_on(route, seed):
@@ -177,7 +177,7 @@ def _remove(pool: CandidatePool, node: int) -> None:
 
 
 @step
-def _reverse_near(search: RuinAndRecreate, node: int) -> None:
+def reverse_near(search: RuinAndRecreate, node: int) -> None:
     """Make a neighbour of the node its next, or its previous."""
     route, rng = search.pool.route, search.pool.rng
     nearest = neighbours(route.nodes, node)
@@ -189,7 +189,7 @@ def _reverse_near(search: RuinAndRecreate, node: int) -> None:
 
 
 @kernel
-def _repair_crossings(search: RuinAndRecreate) -> None:
+def repair_crossings(search: RuinAndRecreate) -> None:
     """Apply the reversals that shorten the straight distances around the latest changes."""
     route, nodes = search.pool.route, search.pool.route.nodes
     for before in recent_gaps(search.pool):

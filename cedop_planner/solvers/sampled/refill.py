@@ -9,6 +9,7 @@ from cedop_planner.jit.struct import Doubles, Integers, Struct
 from cedop_planner.solvers.core.random_stream import RandomStream, below, uniform
 from cedop_planner.solvers.sampled.nodes import GOAL, START, neighbours
 from cedop_planner.solvers.sampled.route import (
+    ABSENT,
     AFTER,
     BEFORE,
     SampledRoute,
@@ -42,6 +43,9 @@ class CandidatePool(Struct):
     premium: float
     #: A node that gives this weight a metre goes in without waiting for the others' prices.
     mean_rate: float
+    #: Among several flights: this one's number, and the flight that each node is on, or ABSENT.
+    flight: int
+    owner: Integers
 
     size: int
     node: Integers
@@ -64,6 +68,7 @@ class CandidatePool(Struct):
         self.node, self.place, self.priced_at = np.zeros((3, POOL_SIZE), dtype=np.int64)
         self.noisy_weight, self.cost, self.detour = np.zeros((3, POOL_SIZE))
         self.offered_in = np.zeros(route.nodes.discs.count, dtype=np.int64)
+        self.owner = np.full(route.nodes.discs.count, ABSENT)
         self.gaps, self.places = np.zeros(_GAPS, np.int64), np.zeros(_PLACES, np.int64)
         self.detours = np.zeros(_PLACES)
 
@@ -82,7 +87,9 @@ def recent_gaps(pool: CandidatePool) -> Integers:
 @step
 def offer(pool: CandidatePool, node: int) -> None:
     route, slot = pool.route, pool.size
-    if slot < POOL_SIZE and pool.offered_in[node] != route.edit and not is_on(route, node):
+    if slot == POOL_SIZE or pool.offered_in[node] == route.edit or is_on(route, node):
+        return
+    if pool.owner[node] == ABSENT or pool.owner[node] == pool.flight:
         pool.offered_in[node], pool.node[slot], pool.size = route.edit, node, slot + 1
         blur = 1 + pool.noise * uniform(pool.rng)
         pool.noisy_weight[slot] = route.nodes.discs.weight[node] * blur * blur

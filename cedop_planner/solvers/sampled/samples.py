@@ -7,6 +7,22 @@ import numpy as np
 from cedop_planner.geometry.dubins import State
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.solvers.scene import Scene
+from cedop_planner.solvers.worker import Worker
+
+# Each finer sampling needs this much work a sensor.
+_SAMPLING_WORK = (700_000, 3_000_000)
+
+
+def affordable_samples(worker: Worker, count: float) -> Floats:
+    """Sample as finely as the limit allows, if `count` sensors were to share all of it."""
+    scene = worker.scene
+    if not scene.turn_radius:
+        is_straight = worker.model.is_plain and not scene.radii.any()
+        return passing_samples(scene, 1 if is_straight else 16, 1)
+    fineness = sum(worker.deadline.share(work * count) < 1 for work in _SAMPLING_WORK)
+    if scene.radii.any():
+        return passing_samples(scene, 16, (1, 3, 5)[fineness])
+    return passing_samples(scene, (16, 16, 32)[fineness], 1)
 
 
 def passing_samples(scene: Scene, headings: int, offsets: int) -> Floats:

@@ -8,7 +8,7 @@ from cedop_planner.solvers.sampled.best_tours import BestTours
 from cedop_planner.solvers.sampled.graph import Graph
 from cedop_planner.solvers.sampled.rebuild import RuinAndRecreate, rebuild
 from cedop_planner.solvers.sampled.refill import CandidatePool
-from cedop_planner.solvers.sampled.samples import passing_samples
+from cedop_planner.solvers.sampled.samples import affordable_samples
 from cedop_planner.solvers.worker import BATCH_WORK, Search, Worker
 
 # Polishing may take this part of the work, and one polish this part of a cooling.
@@ -17,15 +17,13 @@ _FEWEST_ROUNDS, _MOST_ROUNDS, _ROUND_WORK = 10, 40, 2500
 # The price of a metre, as a part of the route's weight a metre.
 _FIRST_PRICE, _LOWEST_PRICE, _HIGHEST_PRICE, _PRICE_WITH_ROOM = 0.5, 0.2, 0.9, 1e-4
 _PRICE_STEP = 0.05
-# Each finer sampling needs this much work a sensor.
-_SAMPLING_WORK = (700_000, 3_000_000)
 
 
 class SampledSearch:
     def __init__(self, worker: Worker, sensors: Floats, share: float) -> None:
         """The search is to get this `share` of the limit."""
         self._worker, self._scene = worker, worker.scene
-        self._graph = Graph(worker, sensors, self._samples(len(sensors) / share))
+        self._graph = Graph(worker, sensors, affordable_samples(worker, len(sensors) / share))
         self._route = self._graph.route
         self._pool = CandidatePool(self._route, worker.rng, self._scene.premium)
         self._search = RuinAndRecreate(self._pool)
@@ -68,16 +66,6 @@ class SampledSearch:
                 yield from self._best_tours.polish(order, weight, length, rounds)
                 polished += worker.model.work - work + BATCH_WORK // 5
                 self._reset_best()
-
-    def _samples(self, count: float) -> Floats:
-        scene = self._scene
-        if not scene.turn_radius:
-            is_straight = self._worker.model.is_plain and not scene.radii.any()
-            return passing_samples(scene, 1 if is_straight else 16, 1)
-        fineness = sum(self._worker.deadline.share(work * count) < 1 for work in _SAMPLING_WORK)
-        if scene.radii.any():
-            return passing_samples(scene, 16, (1, 3, 5)[fineness])
-        return passing_samples(scene, (16, 16, 32)[fineness], 1)
 
     def _set_terms(self, heat: float) -> float:
         """Scale the price and the temperature to the route. Returns its mean leg."""

@@ -1,0 +1,25 @@
+"""Lists of structs, which a kernel takes as an array of their addresses."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from cedop_planner.jit.struct import Integers, Struct
+
+
+def addresses_of(structs: Iterable[Struct]) -> Integers:
+    """The caller must keep the structs alive."""
+    return np.array([struct._address for struct in structs], dtype=np.int64)
+
+
+@intrinsic
+def struct_at(_: Any, address: Any, like: Any) -> Any:
+    """In a kernel, `struct_at(address, like)` is the struct there, of the same kind as `like`."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.inttoptr(args[0], cgutils.voidptr_t)
+
+    return like(address, like), build

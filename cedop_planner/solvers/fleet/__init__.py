@@ -1,0 +1,1 @@
+"""Several flights, planned together."""
