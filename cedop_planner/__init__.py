@@ -21,7 +21,7 @@ from cedop_planner.model.problem import Problem, Sensor
 from cedop_planner.model.terrain import Terrain
 from cedop_planner.model.wind import Wind
 from cedop_planner.solvers.progress import Progress
-from cedop_planner.solvers.solve import direct_plan, solve
+from cedop_planner.solvers.solve import direct_plan, solve, solve_flights
 from cedop_planner.solvers.warm_up import warm_up
 
 __version__ = "0.1.0"
@@ -53,5 +53,6 @@ __all__ = [
     "Wind",
     "direct_plan",
     "solve",
+    "solve_flights",
     "warm_up",
 ]

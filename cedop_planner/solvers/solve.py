@@ -1,7 +1,8 @@
 """The entry points. They check their arguments before anything heavy is imported."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from cedop_planner.solvers.warm_up import get_ready_for
 DEFAULT_TIME_LIMIT = 1.0
 SOM_EPOCHS = 150
 MAX_THREADS = 64
+MAX_FLIGHTS = 99
 
 
 def solve(
@@ -78,6 +80,60 @@ def solve_with_corners(
 
     The metres that an error says are needed, and those of a progress report, include the corners.
     """
+    path = initial.path if isinstance(initial, Plan) else initial
+    given = Options(
+        solver, time_limit, iterations, seed, threads, path, on_progress, cancel, corner_price
+    )
+    options = checked_options(problem, given)
+    get_ready_for(problem, solver, resumes=path is not None)
+    return _solve(problem, options)
+
+
+def solve_flights(
+    problem: Problem,
+    flights: int | str | Sequence[float],
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int = 1,
+    on_progress: Callable[[Progress], object] | None = None,
+    cancel: Callable[[], bool] | None = None,
+) -> list[Plan]:
+    """Return the flights that together collect most, the richest first.
+
+    Each sensor is in the problem of one plan only, or else is collected by none. Of equal rewards,
+    fewer flights win, and then the shorter. A flight that would collect nothing is left out.
+
+    Parameters
+    ----------
+    flights
+        The most flights, each with the problem's budget; or a budget for each; or "all", for as
+        few as collect every sensor that can be reached.
+
+    The other arguments and the errors are those of `solve`. The limits are for all the flights.
+    """
+    given = Options("hybrid", time_limit, iterations, seed, threads, None, on_progress, cancel, 0.0)
+    options = checked_options(problem, given)
+    budgets = budgets_of(flights, problem.budget)
+    get_ready_for(problem, "hybrid", shares=True)
+    from cedop_planner.solvers.fleet.flights import run_flights
+
+    return run_flights(problem, budgets, options, _solve)
+
+
+def budgets_of(flights: int | str | Sequence[float], budget: float) -> list[float]:
+    if isinstance(flights, str) and flights == "all":
+        return [budget] * MAX_FLIGHTS
+    if isinstance(flights, str) or not hasattr(flights, "__len__"):
+        return [budget] * _whole("flights", flights, 1, MAX_FLIGHTS, ', a list of budgets, or "all"')
+    _whole("the number of budgets", len(flights), 1, MAX_FLIGHTS)
+    return [values.non_negative("a flight's budget", each) for each in flights]
+
+
+def checked_options(problem: Problem, given: Options) -> Options:
+    """Return the options in plain values, with the default limit. Raises InputError."""
+    solver, time_limit, iterations, seed, threads, path, on_progress, cancel, corner_price = given
     _check_problem(problem)
     _check_solver(solver, problem)
     corner_price = values.non_negative("the price of a corner", corner_price)
@@ -95,19 +151,20 @@ def solve_with_corners(
         if callback is not None and not callable(callback):
             example = ", such as event.is_set" if name == "cancel" else ""
             raise InputError(f"{name} is a {type(callback).__name__}: give a function{example}")
-    if not isinstance(initial, Plan | Path | None):
-        raise InputError(f"initial is a {type(initial).__name__}: give a Plan or a Path")
+    if not isinstance(path, Path | None):
+        raise InputError(f"initial is a {type(path).__name__}: give a Plan or a Path")
     seed, threads = (
         _whole("the seed", seed, 0, 2**64 - 1),
         _whole("threads", threads, 1, MAX_THREADS),
     )
-    path = initial.path if isinstance(initial, Plan) else initial
     if path is not None and not np.isfinite(path.array).all():
         raise InputError("the initial path is not finite: give a path from an earlier plan")
-    get_ready_for(problem, solver, resumes=path is not None)
-    options = Options(
+    return Options(
         solver, time_limit, iterations, seed, threads, path, on_progress, cancel, corner_price
     )
+
+
+def _solve(problem: Problem, options: Options) -> Plan:
     if problem.terrain:
         from cedop_planner.solvers.terrain.search import solve_over_terrain
 
@@ -162,10 +219,10 @@ def _check_solver(solver: str, problem: Problem) -> None:
         )
 
 
-def _whole(name: str, value: int, least: int, most: int) -> int:
+def _whole(name: str, value: Any, least: int, most: int, others: str = "") -> int:
     try:
         if least <= operator.index(value) <= most:
             return operator.index(value)
     except TypeError:
         pass
-    raise InputError(f"{name} is {value!r}: give a whole number from {least} to {most:,}")
+    raise InputError(f"{name} is {value!r}: give a whole number from {least} to {most:,}{others}")

@@ -33,14 +33,20 @@ def warm_up(on_compile: Announce = None) -> None:
 
 
 def get_ready_for(
-    problem: Problem, solver: str, *, resumes: bool = False, on_compile: Announce = None
+    problem: Problem,
+    solver: str,
+    *,
+    resumes: bool = False,
+    shares: bool = False,
+    on_compile: Announce = None,
 ) -> None:
     """Load no more than this solve needs: each library takes tenths of a second."""
     is_hybrid, requires = solver == "hybrid", problem.required.any()
-    resumes = resumes or bool(problem.terrain)
+    resumes = resumes or shares or bool(problem.terrain)
     parts = {
         "circles": is_hybrid and problem.planned_radii.any(),
         "resume": resumes or (is_hybrid and (requires or problem.airspace or problem.wind)),
+        "fleet": shares,
         "required": is_hybrid and requires,
     }
     needed = (part for part, is_needed in parts.items() if is_needed)
@@ -58,6 +64,7 @@ def get_ready_for(
 def _load(parts: Iterable[str], on_compile: Announce) -> None:
     with _LOCK:
         importlib.import_module("cedop_planner.solvers.engine")
+        importlib.import_module("cedop_planner.solvers.fleet.exchange")
         from cedop_planner.jit.loading import kernels_in, load_kernels
 
         kernels = kernels_in(*(f"cedop_planner.solvers.{part}" for part in parts))

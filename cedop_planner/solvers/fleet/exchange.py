@@ -57,7 +57,6 @@ class Fleet(Struct):
     changed: Integers
     changed_count: int
     worth: float
-    moving: Integers
 
     #: The best routes since `best_weight` was reset, one after another.
     best_orders: Integers
@@ -68,7 +67,7 @@ class Fleet(Struct):
         self.first, self.addresses, self.owner = flights[0], addresses_of(flights), owner
         self.size, self.knobs = len(flights), KNOBS
         self.changed = np.zeros(_MOST_CHANGED, dtype=np.int64)
-        self.moving, self.best_orders = np.zeros((2, len(owner) + 2 * len(flights)), np.int64)
+        self.best_orders = np.zeros(len(owner) + 2 * len(flights), dtype=np.int64)
 
 
 @kernel
@@ -219,57 +218,18 @@ def _ruin_near(fleet: Fleet, number: int, seed: int) -> None:
     rng, nodes = search.pool.rng, search.pool.route.nodes
     if uniform(rng) < knobs[REVERSE]:
         reverse_near(search, seed)
-    swaps, last = uniform(rng) < knobs[SWAP], number
+    last = number
     for near in neighbours(nodes, seed):
-        other = fleet.owner[near]
-        if other == ABSENT or other == number or other == last:
+        if fleet.owner[near] in (ABSENT, number, last):
             continue
-        if swaps:
-            if uniform(rng) < 0.3:
-                _swap_tails(fleet, seed, int(near))
-                break
-        elif uniform(rng) < knobs[NEAR]:
-            _ruin_at(fleet, int(near))
-            last = other
-        else:
+        if uniform(rng) > knobs[NEAR]:
             break
+        last = fleet.owner[near]
+        _ruin_at(fleet, int(near))
     _ruin_at(fleet, seed)
     route = _route(fleet, fleet.changed[below(rng, fleet.changed_count)])
     if route.member_count and uniform(rng) < knobs[SECOND]:
         _ruin_at(fleet, route.members[below(rng, route.member_count)])
-
-
-@kernel
-def _swap_tails(fleet: Fleet, node: int, near: int) -> None:
-    """Go on from a node by a neighbour's route, and from before the neighbour by the node's."""
-    own, other = fleet.owner[node], fleet.owner[near]
-    _open(fleet, other)
-    first, second = _route(fleet, own), _route(fleet, other)
-    before = second.links[near, BEFORE]
-    middle = _cut_tail(first, node, fleet.moving, 0)
-    end = _cut_tail(second, before, fleet.moving, middle)
-    _append(fleet, own, fleet.moving[middle:end])
-    _append(fleet, other, fleet.moving[:middle])
-
-
-@step
-def _cut_tail(route: SampledRoute, last: int, tail: Integers, count: int) -> int:
-    while route.links[last, AFTER] != GOAL:
-        tail[count], count = route.links[last, AFTER], count + 1
-        unlink(route, route.links[last, AFTER])
-    return count
-
-
-@step
-def _append(fleet: Fleet, number: int, tail: Integers) -> None:
-    route = _route(fleet, number)
-    last = route.links[GOAL, BEFORE]
-    for node in tail:
-        link(route, node, route.links[GOAL, BEFORE])
-        fleet.owner[node] = number
-    settle(route, last, len(tail) + 1)
-    note_gap(_flight(fleet, number).pool, last)
-    route.pairs.model.work += 100 * len(tail)
 
 
 @kernel

@@ -1,5 +1,6 @@
 """Share a level field out between flights: most reward, then fewest flights, then least length."""
 
+import math
 from collections.abc import Generator, Sequence
 from typing import NamedTuple
 
@@ -42,10 +43,8 @@ class Share(NamedTuple):
         return (len(self.tours), self.cost) < (len(other.tours), other.cost)
 
 
-def share_out(
-    problem: Problem, budgets: Sequence[float], options: Options, initial: Sequence[Path] = ()
-) -> list[Path]:
-    """Return a path for some of these budgets, which go from the largest down.
+def share_out(problem: Problem, budgets: Sequence[float], options: Options) -> tuple[list[Path], int]:
+    """Return paths for the first of these budgets, which go from the largest down, and the work.
 
     The paths are for a solve to start from: they have not been checked. Raises InfeasibleError.
     """
@@ -55,7 +54,7 @@ def share_out(
     direct = direct_tour(scene, deadline.poll)
     limits = [limit for limit in map(scene.cost_limit, budgets) if limit >= direct.cost]
     if not (limits and scene.discs.count):
-        return []
+        return [], 0
     workers = [Worker(scene, deadline, direct, options.seed, n) for n in range(options.threads)]
     searches = [FleetSearch(worker, limits) for worker in workers]
 
@@ -70,10 +69,9 @@ def share_out(
             reward, cost = scene.reward_of(best().weight), best().cost
             options.on_progress(progress._replace(reward=reward, air_distance=cost))
 
-    paths = [scene.measured(path) for path in initial[: len(limits)]]
     # The searches stop by themselves, after the polish that their result needs.
-    SearchThreads(workers, report).run((search.run(paths) for search in searches), grace=0.05)
-    return [tour.path(scene.shift) for tour in best().tours]
+    SearchThreads(workers, report).run((search.run() for search in searches), grace=0.05)
+    return [tour.path(scene.shift) for tour in best().tours], math.ceil(workers[0].iterations)
 
 
 class FleetSearch:
@@ -81,19 +79,18 @@ class FleetSearch:
         self._worker, self._limits = worker, limits
         self.best = Share([], [], 0.0, 0.0, is_complete=False)
 
-    def run(self, initial: Sequence[Path]) -> Search:
+    def run(self) -> Search:
         worker = self._worker
         sensors = yield from merged_sensors(worker.scene)
         routes = Routes(worker, sensors, self._limits)
         each = worker.deadline.share(S["work"] * (10 + len(sensors)) ** 2)
-        starts = 1 if initial else int(min(max(S["share"] / each, 1), _MOST_STARTS))
+        starts = int(min(max(S["share"] / each, 1), _MOST_STARTS))
         ends = [*np.linspace(0.0, S["share"], starts + 1)[1:], *np.linspace(S["share"], 1.0, _REFINEMENTS + 1)[1:]]
         for number, until in enumerate(ends):
             if self.best.is_complete or (number and worker.fraction >= 1):
                 break
-            is_fresh = number < starts and not initial
-            given = self.best.orders if number >= starts else map(routes.graph.order_along, initial)
-            yield from routes.load(list(given))
+            is_fresh = number < starts
+            yield from routes.load([] if is_fresh else self.best.orders)
             while len(routes.flights) < len(self._limits):
                 if not (yield from routes.add_flight(farthest=not number)):
                     break

@@ -1,0 +1,51 @@
+"""Plan several flights together, each of which fits its battery as a single flight would."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from cedop_planner.mission.cost import charge_mission, corner_price
+from cedop_planner.model.errors import UnsupportedError
+from cedop_planner.model.plan import Plan
+from cedop_planner.model.problem import Problem
+from cedop_planner.planning.account import Account
+from cedop_planner.planning.budget import Budget
+from cedop_planner.planning.settings import Settings
+from cedop_planner.planning.solving import Search, plan_flight
+from cedop_planner.solvers.options import Options
+from cedop_planner.solvers.solve import checked_options
+from cedop_planner.solvers.warm_up import get_ready_for
+
+
+_LIMITS = ("time_limit", "iterations", "seed", "threads", "on_progress", "cancel")
+
+
+def plan_flights(
+    problem: Problem, settings: Settings, search: Search, budgets: Sequence[Budget]
+) -> list[Account]:
+    """Return at most one flight for each budget, the richest first. Raises as `plan_flight`."""
+    if search.solver != "hybrid":
+        raise UnsupportedError(
+            f"the {search.solver} solver cannot plan several flights: use the hybrid solver"
+        )
+    vehicle, mission = settings.vehicle, settings.mission
+    held_back = {budget.cautious: budget.held_back(settings.budget_margin) for budget in budgets}
+
+    def plan_one(part: Problem, options: Options) -> Plan:
+        limits = {name: getattr(options, name) for name in _LIMITS}
+        return plan_flight(
+            part, settings, Search(**limits), held_back=held_back[part.budget], initial=options.initial
+        ).plan
+
+    def charged(part: Problem) -> Problem:
+        left = charge_mission(part, vehicle, mission) if mission else part
+        return replace(left, budget=max(left.budget - held_back[part.budget], 0.0))
+
+    price = corner_price(problem, vehicle, mission) if mission else 0.0
+    limits = {name: getattr(search, name) for name in _LIMITS}
+    options = Options(solver=search.solver, initial=None, corner_price=price, **limits)
+    get_ready_for(problem, search.solver, shares=True)
+    from cedop_planner.solvers.fleet.flights import run_flights
+
+    metres = [budget.cautious for budget in budgets]
+    plans = run_flights(problem, metres, checked_options(problem, options), plan_one, charged)
+    return [Account.of(plan, vehicle, mission) for plan in plans]

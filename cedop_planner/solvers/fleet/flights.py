@@ -1,0 +1,273 @@
+"""Plan several flights: share the field out, then let the solver of one flight finish each.
+
+The sharing knows discs, turns, wind and zones. Stays, heights and a mission's costs are left to
+the solves of single flights, which also check each plan.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from cedop_planner.geometry.path import Path
+from cedop_planner.model.errors import InfeasibleError, RequiredSensorsError
+from cedop_planner.model.plan import Plan
+from cedop_planner.model.problem import Problem, Sensor
+from cedop_planner.model.stays import unservable
+from cedop_planner.model.text import some
+from cedop_planner.solvers.deadline import Deadline
+from cedop_planner.solvers.fleet.search import share_out
+from cedop_planner.solvers.fleet.stand_in import level_problem, share_for_the_way
+from cedop_planner.solvers.options import Options
+from cedop_planner.solvers.progress import Progress
+from cedop_planner.solvers.reach import out_of_reach
+
+PlanOne = Callable[[Problem, Options], Plan]
+#: Plans by the number of their budget. No sensor is collected by two of them.
+Flights = dict[int, Plan]
+
+F = dict(probe=0.15, exact=0.96, sampled=0.6, hard=0.2, first=0.6)
+# However late it is, a solve gets this share of the limit, up to these seconds.
+_LEAST_SHARE, _LEAST_SECONDS = 0.003, 0.01
+# A flight that is added for what the others have left gets at least this share.
+_ADDED_SHARE = 0.03
+
+
+class Draft(NamedTuple):
+    """A flight that is still to be solved, and the sensors that the others leave to it."""
+
+    path: Path | None
+    claims: frozenset[str]
+
+
+def run_flights(
+    problem: Problem,
+    budgets: Sequence[float],
+    options: Options,
+    plan_one: PlanOne,
+    charged: Callable[[Problem], Problem] = lambda problem: problem,
+) -> list[Plan]:
+    """Return at most one plan for each budget, the richest first.
+
+    `charged` gives the problem that `plan_one` leaves to the search, after its own costs.
+    """
+    return _Day(problem, sorted(budgets, reverse=True), options, plan_one, charged).run()
+
+
+class _Day:
+    def __init__(
+        self,
+        problem: Problem,
+        budgets: list[float],
+        options: Options,
+        plan_one: PlanOne,
+        charged: Callable[[Problem], Problem],
+    ) -> None:
+        self._problem, self._budgets = replace(problem, budget=budgets[0]), budgets
+        self._options, self._plan_one, self._charged = options, plan_one, charged
+        self._deadline = Deadline(options.time_limit, options.iterations, options.cancel)
+        self._by_id = {sensor.id: sensor for sensor in problem.sensors}
+        self._required = {sensor.id for sensor in problem.sensors if sensor.required}
+        is_wanted = ((problem.rewards > 0) | problem.required) & ~out_of_reach(self._problem)
+        is_wanted[list(unservable(problem))] = False
+        self._wanted = {problem.sensors[index].id for index in np.flatnonzero(is_wanted)}
+        #: Why no flight has been possible, until one is.
+        self._failure: InfeasibleError | None = None
+        self._can_fly = False
+        self._iterations, self._solves, self._reward = 0, 0, 0.0
+
+    def run(self) -> list[Plan]:
+        drafts = self._shared_out()
+        best = self._filled(self._solved(drafts, self._after(F["first"])))
+        while len(best) > 1 and not self._left(best) and self._done() < 1:
+            poorest = min(best, key=lambda number: len(best[number].collected))
+            kept = (plan for number, plan in sorted(best.items()) if number != poorest)
+            fewer = self._solved(self._drafts(dict(enumerate(kept))), self._after(0.5))
+            if self._merit(fewer) < self._merit(best):
+                break
+            best = fewer
+        if self._done() < 1:
+            again = self._solved(dict(reversed(self._drafts(best).items())), 1.0)
+            best = max(best, again, key=self._merit)
+        if self._failure and not self._can_fly:
+            raise self._failure
+        if missing := self._required - _collected(best.values()):
+            raise self._refusal([id for id in self._by_id if id in missing])
+        plans = [self._final(number, best) for number in best]
+        return sorted(plans, key=lambda plan: (-plan.reward, plan.air_distance))
+
+    def _shared_out(self) -> dict[int, Draft]:
+        problem, budgets, way = self._problem, self._budgets, 1.0
+        if len(budgets) == 1 or not self._wanted:
+            return {0: Draft(None, frozenset())}
+        levels: dict[float, Problem] = {}
+        for budget in dict.fromkeys(budgets):
+            with suppress(InfeasibleError):
+                levels[budget] = self._charged(replace(problem, budget=budget))
+        if not levels:
+            return {}
+        largest = levels[budgets[0]]
+        level = level_problem(largest, self._wanted)
+        share = F["sampled"] if level.turn_radius or level.radii.any() else F["exact"]
+        if problem.terrain or problem.has_dwell:
+            share = F["hard"]
+            if trial := self._one(0, Draft(None, frozenset()), set(), F["probe"]):
+                way = share_for_the_way(trial)
+        limits = [way * levels[budget].budget for budget in budgets if budget in levels]
+        part = self._part(self._after(share))
+        with suppress(InfeasibleError):
+            paths, iterations = share_out(replace(level, budget=limits[0]), limits, part)
+            self._iterations += iterations
+            # Every flight passes these, so they are the first one's.
+            ends = [np.hypot(*(level.positions - end).T) for end in (level.start, level.goal)]
+            at_ends = {level.sensors[n].id for n in np.flatnonzero(np.minimum(*ends) <= level.radii)}
+            return {
+                number: Draft(path, frozenset(Plan(level, path).collected) - at_ends)
+                for number, path in enumerate(paths)
+            }
+        return {}
+
+    def _drafts(self, flights: Flights) -> dict[int, Draft]:
+        return {n: Draft(plan.path, frozenset(plan.collected)) for n, plan in flights.items()}
+
+    def _solved(self, drafts: dict[int, Draft], until: float) -> Flights:
+        """Solve each in turn, over the sensors that no other collects or claims."""
+        flights: Flights = {}
+        waiting = dict(drafts)
+        for number, draft in drafts.items():
+            share = (until - self._done()) / len(waiting)
+            del waiting[number]
+            taken = _collected(flights.values()).union(*(each.claims for each in waiting.values()))
+            if plan := self._one(number, draft, taken, share):
+                flights[number] = plan
+        self._reward = max(self._reward, self._merit(flights)[1])
+        return flights
+
+    def _filled(self, flights: Flights) -> Flights:
+        """Use the budgets that are free for what is left, even past the time limit."""
+        for number in sorted({*range(len(self._budgets))} - flights.keys()):
+            is_first = not (self._can_fly or self._failure)
+            if not (is_first or (self._left(flights) and not self._is_cancelled())):
+                break
+            share = max((1 - self._done()) / 3, _ADDED_SHARE)
+            plan = self._one(number, Draft(None, frozenset()), _collected(flights.values()), share)
+            if not plan:
+                break
+            flights[number] = plan
+        return flights
+
+    def _one(self, number: int, draft: Draft, taken: set[str], share: float) -> Plan | None:
+        """Return a flight over the sensors that are not taken, unless it would collect nothing."""
+        free = [sensor for sensor in self._problem.sensors if sensor.id not in taken]
+        began = self._done()
+        for certain in dict.fromkeys((draft.claims & self._required, frozenset[str]())):
+            problem = replace(
+                self._problem, sensors=_preferring(free, certain), budget=self._budgets[number]
+            )
+            try:
+                plan = self._plan_one(problem, self._part(began + share)._replace(initial=draft.path))
+            except InfeasibleError as error:
+                self._failure = self._failure or error
+                continue
+            self._can_fly, self._iterations = True, self._iterations + max(plan.iterations, 1)
+            return plan if self._wanted.intersection(plan.collected) else None
+        return None
+
+    def _part(self, until: float) -> Options:
+        """Return the options for a search that is to end at this share of the limit."""
+        options, share = self._options, until - self._done()
+        seconds, self._solves = options.time_limit, self._solves + 1
+        if seconds:
+            seconds = max(share * seconds, min(_LEAST_SHARE * seconds, _LEAST_SECONDS))
+        return options._replace(
+            time_limit=seconds,
+            iterations=options.iterations and max(round(share * options.iterations), 1),
+            seed=(options.seed * 1000 + self._solves) % 2**64,
+            on_progress=options.on_progress and self._report,
+        )
+
+    def _done(self) -> float:
+        return 1.0 if self._is_cancelled() else self._deadline.fraction(self._iterations)
+
+    def _after(self, share_of_the_rest: float) -> float:
+        return (done := self._done()) + share_of_the_rest * (1 - done)
+
+    def _is_cancelled(self) -> bool:
+        self._deadline.poll()
+        return self._deadline.cancelled
+
+    def _left(self, flights: Flights) -> set[str]:
+        return self._wanted - _collected(flights.values())
+
+    def _merit(self, flights: Flights) -> tuple[int, float, int, float]:
+        collected = _collected(flights.values())
+        return (
+            len(self._required & collected),
+            math.fsum(self._by_id[id].reward for id in collected),
+            -len(flights),
+            -sum(plan.air_distance for plan in flights.values()),
+        )
+
+    def _report(self, inner: Progress) -> None:
+        assert self._options.on_progress
+        iterations = self._iterations + inner.iterations
+        fraction, seconds = min(self._deadline.fraction(iterations), 1.0), self._deadline.seconds
+        if not self._required:
+            self._reward = max(self._reward, inner.reward)
+        self._options.on_progress(
+            Progress(self._reward, inner.air_distance, seconds, iterations, fraction)
+        )
+
+    def _final(self, number: int, flights: Flights) -> Plan:
+        """A plan's field is what it collects and what none does, with the true rewards."""
+        plan = flights[number]
+        others = _collected(flights.values()) - {*plan.collected}
+        # A sensor that its solve never saw is left out if it would count now.
+        unseen = plan.path.first_within(
+            self._problem.positions, self._problem.radii + self._problem.tolerance
+        )
+        seen = {sensor.id for sensor in plan.problem.sensors}
+        sensors = [
+            sensor
+            for sensor, along in zip(self._problem.sensors, unseen, strict=True)
+            if sensor.id not in others and (sensor.id in seen or math.isinf(along))
+        ]
+        return replace(
+            plan,
+            problem=replace(plan.problem, sensors=sensors),
+            seed=self._options.seed,
+            iterations=self._iterations,
+            solve_seconds=self._deadline.seconds,
+        )
+
+    def _refusal(self, ids: list[str]) -> InfeasibleError:
+        try:
+            alone = replace(self._problem, sensors=[self._by_id[ids[0]]])
+            self._plan_one(alone, self._part(self._done() + _ADDED_SHARE))
+        except InfeasibleError as error:
+            return error
+        flights = "one flight" if len(self._budgets) == 1 else f"{len(self._budgets)} flights"
+        return RequiredSensorsError(
+            f"no way was found to fit the required sensors {some(ids)} in {flights}, beside the "
+            "others that are required: give more flights, or a larger budget",
+            ids,
+            math.inf,
+        )
+
+
+def _collected(plans: Iterable[Plan]) -> set[str]:
+    return {id for plan in plans for id in plan.collected}
+
+
+def _preferring(sensors: list[Sensor], certain: frozenset[str]) -> list[Sensor]:
+    """Another flight may yet take a required sensor, so here it only outweighs all the others."""
+    bonus = math.fsum(sensor.reward for sensor in sensors) + 1
+    return [
+        replace(sensor, required=False, reward=sensor.reward + bonus)
+        if sensor.required and sensor.id not in certain
+        else sensor
+        for sensor in sensors
+    ]
