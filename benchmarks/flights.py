@@ -96,7 +96,9 @@ def on_generated_fields(seconds: float) -> None:
         fields = [replace(field, budget=3000) for field in fields]
         fewest = sum(len(solve_flights(field, "all", time_limit=seconds)) for field in fields)
         plain = sum(len(list(one_by_one(field, 99, seconds / 4))) for field in fields)
-        print(f"| {name} | {fmean(gains):.3f} | {min(gains):.3f} | {fewest} | {plain} |", flush=True)
+        print(
+            f"| {name} | {fmean(gains):.3f} | {min(gains):.3f} | {fewest} | {plain} |", flush=True
+        )
 
 
 if __name__ == "__main__":

@@ -23,5 +23,7 @@ def add_parser(subparsers: Any) -> None:
 def run(path: str) -> int:
     saved = read_plan(path)
     verdict = {"Plan": f"{path} is valid"}
-    terminal.say_rows(verdict | wording.conditions(saved.plan) | wording.totals(saved.account))
+    terminal.say_rows(
+        verdict | wording.conditions(saved.plan.problem) | wording.totals(saved.account)
+    )
     return 0

@@ -216,6 +216,8 @@ def status(situation: Situation, found: list[Concern], extra: dict[str, str]) ->
 def _activity(situation: Situation) -> str:
     if not situation.in_force:
         return "planning" if situation.settings.auto_replan else "waiting for a request"
+    if situation.awaits_battery:
+        return "landed: waiting for a fresh battery, or a call to next_flight"
     if situation.arrived:
         return "at the goal"
     state = "flying" if situation.phase.airborne else "planned"
@@ -228,6 +230,9 @@ def _values(situation: Situation) -> Iterator[tuple[str, str]]:
     yield "sensors", str(len(situation.field.sensors) if situation.field else 0)
     yield "collected", str(len(situation.collected))
     yield "collected_reward", f"{math.fsum(situation.collected.values()):g}"
+    if situation.settings.flights != 1:
+        yield "flights_flown", str(situation.day.flown)
+        yield "left_for_later", str(len(situation.day.later.difference(situation.collected)))
     yield "flown_m", f"{situation.spent:.1f}"
     yield "budget_m", f"{budget.steady:.1f}" if budget else "unknown"
     yield "budget_source", "none" if not budget else "battery" if budget.from_battery else "budget"

@@ -48,7 +48,7 @@ class PlanInForce:
 
     @cached_property
     def unserved(self) -> list[str]:
-        return wording.unserved(self.current.plan)
+        return wording.unserved(self.current.plan.problem)
 
     def rewind(self) -> None:
         self.cursor.along, self.waits = 0.0, Waits(self.current.plan.holds)

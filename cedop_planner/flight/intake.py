@@ -8,6 +8,7 @@ from statistics import median
 import numpy as np
 
 from cedop_planner.flight.collection import ActiveField
+from cedop_planner.flight.day import Day
 from cedop_planner.flight.errors import check_flyable_wind
 from cedop_planner.flight.phase import Phase
 from cedop_planner.flight.replanning import triggers
@@ -150,6 +151,9 @@ class Intake:
             flown_since = situation.navigation.spending * (situation.clock.time - when)
             spent = situation.spent - flown_since
             situation.gauge.add(when, charge, spent, situation.settings.vehicle)
+            believed = situation.gauge.charge(spent, situation.settings.vehicle)
+            if situation.awaits_battery and situation.day.is_fresh(believed):
+                self.next_flight()
 
     def set_odometry(self, odometry: Odometry, now: float) -> None:
         situation, when = self._situation, self._time_of(odometry.stamp, now)
@@ -189,15 +193,30 @@ class Intake:
         self._believe(self._jumps.overdue(at_once=True))
         situation.collected.clear()
         situation.listener.heard_for = {}
+        situation.day = Day()
         if not situation.phase.airborne:
-            situation.phases.begin_flight()
-            situation.budget_from = situation.standing_from = situation.spent
-            situation.navigation.track.clear()
+            self._begin_flight()
         self._changed(triggers.RESET)
+
+    def next_flight(self) -> bool:
+        """Begin a new flight with a new budget, for what is left. False in the air."""
+        self._believe(self._jumps.overdue(at_once=True))
+        if self._situation.phase.airborne:
+            return False
+        self._begin_flight()
+        self._changed(triggers.NEXT)
+        return True
 
     def refuse(self, topic: str, error: CedopError) -> None:
         """Report a message that could not be used, until a good one follows it."""
         self._situation.refused[topic] = error.with_traceback(None)
+
+    def _begin_flight(self) -> None:
+        situation = self._situation
+        situation.phases.begin_flight()
+        situation.budget_from = situation.standing_from = situation.spent
+        situation.navigation.track.clear()
+        situation.day.awaits_battery = False
 
     def _tick(self, now: float) -> None:
         if self._situation.clock.advance(now):
@@ -221,6 +240,8 @@ class Intake:
         situation.standing = replace(situation.standing, **ended)
         if "budget" in names:
             situation.budget_from = situation.spent
+        if "flights" in names:
+            situation.day = Day()
         if "wind" in names:
             self._forget_wind()
         if "wind" in names or "airspeed" in names:

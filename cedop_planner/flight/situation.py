@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from cedop_planner.flight.collection import ActiveField, Listener
+from cedop_planner.flight.day import Day
 from cedop_planner.flight.errors import NoBudgetError, NoSensorsError, NotReadyError
 from cedop_planner.flight.in_force import PlanInForce
 from cedop_planner.flight.judge import Verdict, judge
@@ -50,6 +51,7 @@ class Situation:
         #: What had been flown when the `budget` parameter, and the standing budget, were given.
         self.budget_from = self.standing_from = 0.0
         self.phases = PhaseTracker()
+        self.day = Day()
         #: Why the last automatic replan failed, and why a plan was withdrawn, until the next plan.
         self.failure: Outcome | None = None
         self.withdrawn: str | None = None
@@ -81,7 +83,16 @@ class Situation:
         return self.standing_field or self.own_field
 
     def uncollected(self, field: ActiveField) -> list[Sensor]:
-        return [sensor for sensor in field.sensors if sensor.id not in self.collected]
+        """In the air, those that are kept for later flights are not this one's concern."""
+        later = self.day.later if self.phase.airborne else ()
+        return [s for s in field.sensors if s.id not in self.collected and s.id not in later]
+
+    @property
+    def awaits_battery(self) -> bool:
+        """Whether it has landed from one of several flights, and another is worth flying."""
+        if not (self.day.awaits_battery and self.field and self.day.left(self.settings.flights)):
+            return False
+        return any(sensor.reward or sensor.required for sensor in self.uncollected(self.field))
 
     @property
     def airspace(self) -> Airspace:
@@ -146,6 +157,10 @@ class Situation:
         )
         was_down = not self.phase.airborne
         self.phases.update(seen._replace(at_end=seen.at_end and not was_down), self.settings)
+        if self.phase.airborne:
+            self.day.awaits_battery = False
+        elif not was_down:
+            self.day.land()
         if in_force and was_down and seen.at_end and self.phase.airborne:
             in_force.rewind()  # The same plan is flown again.
 

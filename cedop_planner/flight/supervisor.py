@@ -196,6 +196,8 @@ class Supervisor(Intake, Readings):
         reason = job.reasons[0] if job.reasons else "requested"
         escape = solution.escape and solution.escape + plan.length - solution.account.plan.length
         situation.withdrawn = None
+        if not situation.phase.airborne or task.budgets:
+            situation.day.later = solution.later
         situation.in_force = in_force = PlanInForce(
             Current(plan, reserved, level_altitude(plan, task.settings.vehicle), reason),
             account,

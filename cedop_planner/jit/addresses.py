@@ -15,11 +15,12 @@ def addresses_of(structs: Iterable[Struct]) -> Integers:
     return np.array([struct._address for struct in structs], dtype=np.int64)
 
 
-@intrinsic
-def struct_at(_: Any, address: Any, like: Any) -> Any:
-    """In a kernel, `struct_at(address, like)` is the struct there, of the same kind as `like`."""
-
+def _typed(_: Any, address: Any, like: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.inttoptr(args[0], cgutils.voidptr_t)
 
     return like(address, like), build
+
+
+#: In a kernel, `struct_at(address, like)` is the struct there, of the same kind as `like`.
+struct_at: Any = intrinsic(_typed)

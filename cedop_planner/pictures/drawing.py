@@ -1,6 +1,7 @@
 """Draw a field and a path on matplotlib axes."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import EllipseCollection
-from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.colors import LinearSegmentedColormap, Normalize, to_rgba_array
 from matplotlib.path import Path as Outline
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Affine2D
@@ -34,13 +35,17 @@ def draw_plan(axes: Axes, plan: Plan, extent: ArrayLike) -> ScalarMappable | Non
     """Draw the plan over its field, with `extent` in view. Returns the scale of reward colours."""
     problem = plan.problem
     scale = draw_field(axes, problem, np.isfinite(plan.arrivals), also=extent)
+    draw_flight(axes, plan, PATH_COLOUR, "path")
+    label_sensors(axes, problem)
+    return scale
+
+
+def draw_flight(axes: Axes, plan: Plan, colour: str, label: str | None) -> None:
     crowding = np.clip(len(plan.collected) / 1000, 0, 1)
-    draw_path(axes, plan.path, label="path", linewidth=1.8 - 0.8 * crowding)
+    draw_path(axes, plan.path, color=colour, label=label, linewidth=1.8 - 0.8 * crowding)
     if plan.holds:
         x, y, _ = plan.path.poses_at([hold.along for hold in plan.holds]).T
-        axes.scatter(x, y, s=30, marker="s", c="white", ec=PATH_COLOUR, zorder=6, label="hold")
-    _label_sensors(axes, problem)
-    return scale
+        axes.scatter(x, y, s=30, marker="s", c="white", ec=colour, zorder=6, label="hold")
 
 
 def draw_field(
@@ -49,17 +54,19 @@ def draw_field(
     collected: ArrayLike | None = None,
     *,
     also: ArrayLike | None = None,
+    colours: Sequence[str] = (),
 ) -> ScalarMappable | None:
     """Draw sensors, zones, wind, start, goal and a scale, and set the view.
 
     `collected` holds a truth value for each sensor, and `also` rows of x, y to keep in view.
-    Returns the scale of reward colours, if rewards differ.
+    Sensors have these `colours`, or else their reward's. Returns that scale, if rewards differ.
     """
     flown = None if also is None else np.asarray(also, dtype=float)[:, :2]
     _set_view(axes, *view_bounds(problem, flown))
     overlays.draw_airspace(axes, problem.airspace)
     taken = np.ones(len(problem.sensors), bool) if collected is None else np.array(collected, bool)
-    scale = _draw_sensors(axes, problem, taken, "sensor" if collected is None else "collected")
+    label = "sensor" if collected is None else "collected"
+    scale = _draw_sensors(axes, problem, taken, label, colours)
     _draw_ends(axes, problem)
     overlays.draw_scale(axes)
     if problem.wind:
@@ -121,7 +128,7 @@ def _set_view(axes: Axes, low: Floats, high: Floats) -> None:
 
 
 def _draw_sensors(
-    axes: Axes, problem: Problem, taken: NDArray[np.bool_], label: str
+    axes: Axes, problem: Problem, taken: NDArray[np.bool_], label: str, given: Sequence[str]
 ) -> ScalarMappable | None:
     if not problem.sensors:
         return None
@@ -132,6 +139,7 @@ def _draw_sensors(
     scale = ScalarMappable(Normalize(rewards.min(), rewards.max()), REWARD_COLOURS)
     varied = rewards.min() < rewards.max()
     colours = scale.to_rgba(rewards) if varied else REWARD_COLOURS(np.zeros(len(rewards)))
+    colours = to_rgba_array(given) if given else colours
     size = _dot_size(axes, points, radii)
     if not taken.all():
         axes.scatter(
@@ -209,7 +217,7 @@ def _draw_ends(axes: Axes, problem: Problem) -> None:
     axes.plot(*problem.start, marker="^", markersize=13, color=palette.START, label=label, **style)
 
 
-def _label_sensors(axes: Axes, problem: Problem) -> None:
+def label_sensors(axes: Axes, problem: Problem) -> None:
     """Name the sensors of a small field, leaving out each name that would cover another."""
     shown = np.flatnonzero(_in_view(axes, problem.positions))
     if len(shown) > _MOST_LABELS:

@@ -4,11 +4,12 @@ import math
 
 from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.geometry.projection import Origin
-from cedop_planner.model.plan import Plan
+from cedop_planner.model.problem import Problem
 from cedop_planner.model.stays import unservable
 from cedop_planner.model.text import some
 from cedop_planner.model.wind import Wind
 from cedop_planner.planning.account import Account
+from cedop_planner.planning.saved_flights import SavedFlights
 
 _MOST_REASONS = 5
 
@@ -73,26 +74,39 @@ def totals(account: Account) -> dict[str, str]:
         least, most = (heights.at(along) - highest).min(), (heights.at(along) - lowest).max()
         rows["Height"] = f"{least:.0f}–{most:.0f} m above the ground"
     if plan.holds:
-        rows["Holds"] = f"{len(plan.holds):,}, for {duration(plan.hold_seconds)} in all"
+        rows["Holds"] = f"{counted(len(plan.holds), 'hold')} for {duration(plan.hold_seconds)}"
     if problem.airspeed:
         rows["Flight time"] = f"{duration(account.seconds)} at {amount(problem.airspeed)} m/s"
     return rows
 
 
-def unserved(plan: Plan) -> list[str]:
+def totals_of_flights(day: SavedFlights) -> dict[str, str]:
+    problem, accounts = day.problem, [saved.account for saved in day.flights]
+    collected = len(problem.sensors) - len(day.missed)
+    rows = {
+        "Flights": f"{len(accounts)}",
+        "Reward": f"{amount(day.reward)} of {amount(float(problem.rewards.sum()))}",
+        "Collected": f"{collected:,} of {counted(len(problem.sensors), 'sensor')}",
+        "Air distance": f"{metres(sum(account.total for account in accounts))} in all",
+    }
+    if problem.airspeed:
+        rows["Flight time"] = f"{duration(sum(account.seconds for account in accounts))} in all"
+    return rows
+
+
+def unserved(problem: Problem) -> list[str]:
     """Name the sensors that this aircraft can never serve, a line for each reason."""
     names: dict[str, list[str]] = {}
-    for index, reason in unservable(plan.problem).items():
-        names.setdefault(reason, []).append(plan.problem.sensors[index].id)
+    for index, reason in unservable(problem).items():
+        names.setdefault(reason, []).append(problem.sensors[index].id)
     lines = [f"cannot serve {some(ids)}: {reason}" for reason, ids in names.items()]
     if rest := sum(map(len, list(names.values())[_MOST_REASONS:])):
         lines[_MOST_REASONS:] = [f"cannot serve {rest:,} more: a .sensors.csv file says why"]
     return lines
 
 
-def conditions(plan: Plan) -> dict[str, str]:
-    """Return what the plan had to respect, by label."""
-    problem = plan.problem
+def conditions(problem: Problem) -> dict[str, str]:
+    """Return what a plan had to respect, by label."""
     rows = {"Turn radius": metres(problem.turn_radius)}
     if not problem.turn_radius:
         rows["Turn radius"] += ": straight legs with corners"

@@ -15,8 +15,9 @@ from cedop_planner.solvers.options import Options
 from cedop_planner.solvers.solve import checked_options
 from cedop_planner.solvers.warm_up import get_ready_for
 
-
 _LIMITS = ("time_limit", "iterations", "seed", "threads", "on_progress", "cancel")
+# The share of the limit for fitting a flight to a battery that it was not planned for.
+_REFITTING = 0.2
 
 
 def plan_flights(
@@ -33,7 +34,11 @@ def plan_flights(
     def plan_one(part: Problem, options: Options) -> Plan:
         limits = {name: getattr(options, name) for name in _LIMITS}
         return plan_flight(
-            part, settings, Search(**limits), held_back=held_back[part.budget], initial=options.initial
+            part,
+            settings,
+            Search(**limits),
+            held_back=held_back[part.budget],
+            initial=options.initial,
         ).plan
 
     def charged(part: Problem) -> Problem:
@@ -49,3 +54,28 @@ def plan_flights(
     metres = [budget.cautious for budget in budgets]
     plans = run_flights(problem, metres, checked_options(problem, options), plan_one, charged)
     return [Account.of(plan, vehicle, mission) for plan in plans]
+
+
+def plan_first_flight(
+    problem: Problem, settings: Settings, search: Search, budgets: Sequence[Budget]
+) -> tuple[Account, frozenset[str]]:
+    """Return a flight on the first of these budgets, and the sensors that it leaves to the others.
+
+    The problem has the first budget.
+    """
+    accounts = plan_flights(problem, settings, search, budgets)
+    fitting = [account for account in accounts if account.plan.problem.budget == problem.budget]
+    first = fitting[0] if fitting else min(accounts, key=lambda each: each.total, default=None)
+    later = {id for account in accounts if account is not first for id in account.plan.collected}
+    if not fitting:
+        # It is not needed, but it is the battery that the aircraft has.
+        later |= {sensor.id for sensor in problem.sensors if sensor.required and first}
+        first = plan_flight(
+            replace(problem, sensors=[s for s in problem.sensors if s.id not in later]),
+            settings,
+            search.part(_REFITTING),
+            held_back=budgets[0].held_back(settings.budget_margin),
+            initial=first.plan.path if first else None,
+        )
+    assert first
+    return first, frozenset(later)

@@ -12,7 +12,6 @@ from cedop_planner.model.problem import Problem
 from cedop_planner.planning.account import Account
 from cedop_planner.planning.settings import Settings
 from cedop_planner.planning.solving import Search, plan_flight
-from cedop_planner.solvers.solve import DEFAULT_TIME_LIMIT
 
 Point = tuple[float, float]
 
@@ -36,16 +35,14 @@ def plan_open_flight(
     found: list[Account] = []
     failures: list[InfeasibleError] = []
     seconds = spent = 0.0
-    search = replace(
-        search, time_limit=search.time_limit or (None if search.iterations else DEFAULT_TIME_LIMIT)
-    )
+    search = search.part(1.0)
     trial = min(max(_TRIAL_SHARE, _SHORTEST_TRIAL / (search.time_limit or math.inf)), 0.2)
 
     def attempt(goal: Point, share: float, start_from: Path | None) -> None:
         nonlocal seconds, spent
         if found and search.cancel and search.cancel():
             return
-        part = _part_of(search, share)
+        part = search.part(share)
         try:
             aimed = replace(problem, goal=goal)
             found.append(
@@ -69,14 +66,6 @@ def plan_open_flight(
     attempt(found[0].plan.problem.goal, max(1 - spent - trial, trial), found[0].plan.path)
     attempt(_last_arrival(found[0]), trial, found[0].plan.path)
     return replace(found[0], plan=replace(found[0].plan, solve_seconds=seconds))
-
-
-def _part_of(search: Search, share: float) -> Search:
-    limit = search.time_limit
-    iterations = search.iterations and max(round(share * search.iterations), 1)
-    return replace(
-        search, time_limit=limit and share * limit, iterations=iterations, solves=0, seconds=0.0
-    )
 
 
 def _spread(problem: Problem) -> Iterator[Point]:

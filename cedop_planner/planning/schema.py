@@ -13,6 +13,7 @@ from cedop_planner.model.terrain import Terrain
 from cedop_planner.model.values import MAX_COORDINATE
 from cedop_planner.model.vehicle import AIRFRAMES, MAX_BANK_LIMIT_DEG, Vehicle
 from cedop_planner.solvers import SOLVER_NAMES
+from cedop_planner.solvers.solve import MAX_FLIGHTS
 
 
 class Setting(NamedTuple):
@@ -163,6 +164,11 @@ _SOLVER = {
 NODE_ONLY = {
     "wait_for_airspace": Setting(False, "Make no plan until the zones have arrived."),
     "auto_replan": Setting(True, "False plans only on request, even when the battery is low."),
+    "flights": Setting(
+        1,
+        "Plan this many flights together, and publish them in turn. 0 is as many as it takes.",
+        (0, MAX_FLIGHTS),
+    ),
     "rally_points": Setting(
         [], "Other places to land, for when the goal is blocked or too far.", unit="x, y, … in m"
     ),

@@ -22,7 +22,8 @@ Position = tuple[float, float]
 
 # Changing one of these does not call for a new plan.
 _NOT_PLANNED_FOR = {"time_limit", "iterations", "seed", "threads", *schema.NODE_ONLY} - {
-    "rally_points"
+    "flights",
+    "rally_points",
 }
 
 
@@ -55,6 +56,7 @@ class Settings:
     threads: int
     wait_for_airspace: bool
     auto_replan: bool
+    flights: int
     rally_points: tuple[Position, ...]
     battery_id: int
     stray_distance: float

@@ -16,7 +16,7 @@ from cedop_planner.planning.account import Account
 from cedop_planner.planning.settings import Settings
 from cedop_planner.solvers.corners import count_corners
 from cedop_planner.solvers.progress import Progress
-from cedop_planner.solvers.solve import solve_with_corners
+from cedop_planner.solvers.solve import DEFAULT_TIME_LIMIT, solve_with_corners
 
 # The share of the time limit for each solve after the first: the aircraft flies on meanwhile.
 _RETRY_SHARE = 0.1
@@ -50,6 +50,14 @@ class Search:
             iterations=settings.iterations or None,
             seed=settings.seed,
             threads=settings.threads,
+        )
+
+    def part(self, share: float) -> "Search":
+        """Return a fresh search with this share of the limit."""
+        limit = self.time_limit or (None if self.iterations else DEFAULT_TIME_LIMIT)
+        iterations = self.iterations and max(round(share * self.iterations), 1)
+        return replace(
+            self, time_limit=limit and share * limit, iterations=iterations, solves=0, seconds=0.0
         )
 
     def solve(self, problem: Problem, initial: Path | None, price: float = 0.0) -> Plan:

@@ -61,6 +61,7 @@ class SimulatorNode(Node):
         self._stays = StaysInbox(self, self._receive)
         self._profiles = ProfileInbox(self, self._receive)
         self.create_service(Trigger, "start", self._start)
+        self.create_service(Trigger, "swap_battery", self._swap_battery)
         steady_timer(self, _PERIOD, self._tick)
 
     def _reconfigure(self, new: dict[str, Any]) -> None:
@@ -78,6 +79,13 @@ class SimulatorNode(Node):
     def _start(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         response.success, response.message = not self._refusal, self._refusal
         self._asked_to_start |= response.success
+        return response
+
+    def _swap_battery(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.success = not self._model.airborne
+        response.message = "the battery is full" if response.success else "it is flying: wait"
+        if response.success:
+            self._model.charge = 1.0
         return response
 
     def _receive(self, plan: FlightPlan) -> None:

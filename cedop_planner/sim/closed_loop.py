@@ -25,6 +25,7 @@ STEP = 0.1
 _EPOCH = 1000.0
 # Seconds of telemetry before the sensors arrive, as on a real field.
 _BEFORE_SENSORS = 3.0
+_SWAPPING = 15.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,6 +97,12 @@ class ClosedLoop:
         end = self.model.time + seconds - STEP / 2
         while self.model.time < end and not self.simulator.arrived and not until():
             self.step()
+
+    def swap_battery(self, charge: float = 1.0) -> None:
+        """Stand on the ground a while, and put another battery in. `fly` then goes on."""
+        for _ in range(round(_SWAPPING / STEP)):
+            self.step()
+        self.model.charge, self.simulator.arrived = charge, False
 
     def step(self) -> None:
         model, was_airborne = self.model, self.model.airborne

@@ -115,18 +115,20 @@ def solve_flights(
     """
     given = Options("hybrid", time_limit, iterations, seed, threads, None, on_progress, cancel, 0.0)
     options = checked_options(problem, given)
-    budgets = budgets_of(flights, problem.budget)
+    budgets = _budgets(flights, problem.budget)
     get_ready_for(problem, "hybrid", shares=True)
     from cedop_planner.solvers.fleet.flights import run_flights
 
     return run_flights(problem, budgets, options, _solve)
 
 
-def budgets_of(flights: int | str | Sequence[float], budget: float) -> list[float]:
+def _budgets(flights: Any, budget: float) -> list[float]:
     if isinstance(flights, str) and flights == "all":
         return [budget] * MAX_FLIGHTS
     if isinstance(flights, str) or not hasattr(flights, "__len__"):
-        return [budget] * _whole("flights", flights, 1, MAX_FLIGHTS, ', a list of budgets, or "all"')
+        return [budget] * _whole(
+            "flights", flights, 1, MAX_FLIGHTS, ', a list of budgets, or "all"'
+        )
     _whole("the number of budgets", len(flights), 1, MAX_FLIGHTS)
     return [values.non_negative("a flight's budget", each) for each in flights]
 

@@ -12,11 +12,13 @@ from cedop_planner.cli.options.settings import SettingsOptions
 from cedop_planner.cli.options.terrain import read_terrain
 from cedop_planner.cli.options.zones import ZoneOptions
 from cedop_planner.formats.fields.read import Field, read_field
+from cedop_planner.formats.plans.done import read_done
 from cedop_planner.formats.tables.columns import ROLES
 from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model.errors import GoalBlockedError, InputError, StartBlockedError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
+from cedop_planner.model.text import some
 from cedop_planner.pictures import wording
 from cedop_planner.planning import schema
 from cedop_planner.planning.account import Account
@@ -25,6 +27,7 @@ from cedop_planner.planning.free_goal import plan_open_flight
 from cedop_planner.planning.saved_plan import SavedPlan
 from cedop_planner.planning.settings import Settings, origin_of, wind_of
 from cedop_planner.planning.solving import Search, plan_flight
+from cedop_planner.solvers.solve import MAX_FLIGHTS
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,8 @@ class FlightSetup:
     #: How the zones' files were read.
     zone_notes: list[str]
     free_goal: bool
+    #: One for each flight.
+    budgets: list[Budget]
 
     @property
     def held_back(self) -> float:
@@ -71,9 +76,12 @@ class FlightOptions:
     free_goal: bool
     charge: float | None
     settings: SettingsOptions
+    #: The most flights, if several are asked for. 0 is as many as it takes.
+    flights: int | None
+    done: list[str]
 
     @staticmethod
-    def add_to(parser: argparse.ArgumentParser) -> None:
+    def add_to(parser: argparse.ArgumentParser, *, several: bool = False) -> None:
         parser.add_argument(
             "field",
             metavar="FIELD",
@@ -89,6 +97,21 @@ class FlightOptions:
         )
         add("--goal", type=values.goal, metavar="A,B", help="likewise, or `free` (the start)")
         add("--charge", type=values.share, metavar="0..1", help="the battery at the start (1)")
+        add(
+            "--done",
+            action="append",
+            default=[],
+            metavar="FILE",
+            help="leave out what this plan or node state file has collected; may be repeated",
+        )
+        if several:
+            add(
+                "--flights",
+                type=values.flights,
+                metavar="N|all",
+                help="plan at most N flights together, or as few as collect all; --budget may "
+                "then list one for each",
+            )
         ZoneOptions.add_to(parser)
         SettingsOptions.add_to(parser)
         add = parser.add_argument_group(
@@ -110,13 +133,15 @@ class FlightOptions:
         if free_goal := args.goal == values.FREE:
             reading["goal"] = None
         reading["columns"] = {role: name for role, name in named.items() if name is not None}
-        settings = SettingsOptions.of(args)
-        return cls(args.field, reading, ZoneOptions.of(args), free_goal, args.charge, settings)
+        zones, settings = ZoneOptions.of(args), SettingsOptions.of(args)
+        flights = vars(args).get("flights")
+        return cls(args.field, reading, zones, free_goal, args.charge, settings, flights, args.done)
 
     @property
     def input_files(self) -> list[str]:
         terrain = str(self.settings.typed.get("terrain", "")).split(";")
-        return list(filter(None, (self.field, self.settings.file, *self.zones.files, *terrain)))
+        files = (self.field, self.settings.file, *self.zones.files, *terrain, *self.done)
+        return list(filter(None, files))
 
     def read(
         self,
@@ -140,6 +165,7 @@ class FlightOptions:
         )
         for warning in field.warnings:
             terminal.warn(f"{field.name}: {warning}")
+        field = self._without_done(field)
         given = self._completed(given, field)
         settings = Settings.from_parameters(given)
         charge = 1.0 if self.charge is None else self.charge
@@ -148,6 +174,7 @@ class FlightOptions:
         has_turns = "turn_radius" in given or settings.vehicle.bank_limit_deg
         if not (settings.start and budget and has_turns):
             raise _incomplete(field, settings.start, budget, has_turns)
+        budgets = self._for_each_flight(budget, self.settings.budgets(given))
         most = max(longest(budget.cautious), budget.cautious)
         ground = read_terrain(field, settings, 2 * most if self.free_goal else most)
         if not ground and self.settings.typed.keys() & {"ceiling", "climb_rate", "sink_rate"}:
@@ -166,7 +193,36 @@ class FlightOptions:
         # A typed time limit holds beside iterations, and with neither the solver has its own.
         if "time_limit" in self.settings.typed or "time_limit" not in given:
             search = replace(search, time_limit=given.get("time_limit"))
-        return FlightSetup(field, settings, charge, budget, problem, search, notes, self.free_goal)
+        return FlightSetup(
+            field, settings, charge, budget, problem, search, notes, self.free_goal, budgets
+        )
+
+    def _without_done(self, field: Field) -> Field:
+        done: set[str] = set()
+        for path in self.done:
+            earlier = read_done(path)
+            same, moved = earlier.split(field.sensors, field.origin)
+            if moved:
+                terminal.warn(f"{path} collected {some(moved)} at another place, so they stay")
+            if unknown := [id for id in earlier.places if id not in same and id not in moved]:
+                terminal.warn(f"{path} collected {some(unknown)}, which {field.name} lacks")
+            done |= same
+        if not self.done:
+            return field
+        notes = (*field.notes, f"{len(done):,} more are done, and left out")
+        return replace(
+            field, sensors=tuple(s for s in field.sensors if s.id not in done), notes=notes
+        )
+
+    def _for_each_flight(self, largest: Budget, listed: list[float]) -> list[Budget]:
+        if len(listed) < 2:
+            return [largest] * (1 if self.flights is None else self.flights or MAX_FLIGHTS)
+        if self.flights not in (0, len(listed)) or len(listed) > MAX_FLIGHTS:
+            raise InputError(
+                f"--budget lists {len(listed)} budgets: give `cedop plan --flights` as many, or "
+                "write one budget with no comma in it"
+            )
+        return [tightest(Budget.of_distance(cap), largest) or largest for cap in listed]
 
     def _completed(self, given: dict[str, Any], field: Field) -> dict[str, Any]:
         """Options win over the parameter file, and that over what the field's file says."""

@@ -76,13 +76,23 @@ class SettingsOptions:
         if self.typed.get("turn_radius") == 0:
             stored.pop("bank_limit_deg", None)
         given = {name: value for name, value in (stored | self.typed).items() if name in _KNOWN}
-        if isinstance(time := given.get("budget"), values.Duration):
-            if not (airspeed := schema.checked("airspeed", given.get("airspeed"))):
-                raise InputError("a budget in time needs the airspeed: give --airspeed M/S")
-            given["budget"] = time.seconds * airspeed
+        if isinstance(listed := given.get("budget"), tuple):
+            given["budget"] = max(_in_metres(listed, given))
         if self.typed.get("bank_limit_deg") and self.typed.get("turn_radius"):
             terminal.warn("--turn-radius decides the turns, so --bank-limit does not")
         return given
+
+    def budgets(self, given: dict[str, Any]) -> list[float]:
+        """Return what `--budget` lists, in metres."""
+        listed = self.typed.get("budget")
+        return _in_metres(listed, given) if isinstance(listed, tuple) else []
+
+
+def _in_metres(budgets: tuple[float | values.Duration, ...], given: dict[str, Any]) -> list[float]:
+    airspeed = schema.checked("airspeed", given.get("airspeed"))
+    if not airspeed and any(isinstance(each, values.Duration) for each in budgets):
+        raise InputError("a budget in time needs the airspeed: give --airspeed M/S")
+    return [b.seconds * airspeed if isinstance(b, values.Duration) else b for b in budgets]
 
 
 def _described(name: str) -> dict[str, Any]:
@@ -99,8 +109,8 @@ def _described(name: str) -> dict[str, Any]:
         try:
             if name in _PAIRS:
                 return schema.checked(name, _PAIRS[name](typed))
-            if name == "budget" and (time := values.duration(typed)):
-                return time
+            if name == "budget":
+                return values.budgets(typed)
             unit = "share" if setting.range == (0, 1) else setting.unit
             return schema.checked(name, values.quantity(typed, unit))
         except InputError as error:

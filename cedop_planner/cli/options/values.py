@@ -11,6 +11,7 @@ from cedop_planner.formats.fields.read import read_point
 from cedop_planner.formats.parameters import typed
 from cedop_planner.formats.tables import cells
 from cedop_planner.model.errors import InputError
+from cedop_planner.solvers.solve import MAX_FLIGHTS
 
 FREE = "free"
 _KNOT = 1852 / 3600
@@ -70,6 +71,20 @@ def duration(text: str) -> Duration | None:
     if _split_unit(text)[1] not in _UNITS["s"]:
         return None
     return Duration(non_negative(str(quantity(text, "s"))))
+
+
+def budgets(text: str) -> tuple[float | Duration, ...]:
+    """Read one budget, or one for each flight."""
+    return tuple(
+        duration(part) or non_negative(str(quantity(part, "m"))) for part in text.split(",")
+    )
+
+
+def flights(text: str) -> int:
+    """0 stands for all."""
+    wanted = f"`all`, or a whole number from 1 to {MAX_FLIGHTS}"
+    count = _checked(int, lambda value: 1 <= value <= MAX_FLIGHTS, wanted)
+    return 0 if text.strip().lower() == "all" else count(text)
 
 
 def share(text: str) -> float:

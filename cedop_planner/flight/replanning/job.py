@@ -15,7 +15,9 @@ from cedop_planner.model.errors import (
 )
 from cedop_planner.model.problem import Problem
 from cedop_planner.planning.account import Account
+from cedop_planner.planning.budget import Budget
 from cedop_planner.planning.explain import why_empty
+from cedop_planner.planning.flights import plan_first_flight
 from cedop_planner.planning.settings import Settings
 from cedop_planner.planning.solving import Search, plan_flight
 from cedop_planner.solvers.progress import Progress
@@ -40,6 +42,8 @@ class Task:
     #: For an aircraft that needs a path whatever happens, the metres until its battery is empty.
     endurance: float | None
     may_give_up: bool
+    #: If several flights are still to be planned together: this one's budget, then the others'.
+    budgets: tuple[Budget, ...] = ()
 
 
 class Solution(NamedTuple):
@@ -49,6 +53,8 @@ class Solution(NamedTuple):
     escape: float = 0.0
     #: Why it collects nothing.
     emptiness: str = ""
+    #: The sensors that it leaves to later flights.
+    later: frozenset[str] = frozenset()
 
 
 @dataclass(eq=False)
@@ -90,6 +96,9 @@ class Job:
 
 def _solve_or_divert(task: Task) -> Solution:
     problem = task.problem
+    if task.budgets:
+        account, later = plan_first_flight(problem, task.settings, task.search, task.budgets)
+        return Solution(account, later=later)
     try:
         kept = problem if task.approach is None else replace(problem, goal_heading=task.approach)
         account = _solve_or_give_up(replace(task, problem=kept))

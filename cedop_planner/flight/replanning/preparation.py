@@ -28,6 +28,7 @@ from cedop_planner.planning.solving import Search
 _SHORTEST_SOLVE, _URGENT_SOLVE = 0.05, 1.0
 # A plan in force keeps its sensors through a replan while it has this share of the margin left.
 _MARGIN_KEPT = 0.6
+_NEARLY_FULL = 0.9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,6 +134,7 @@ def prepare(
         airborne=not start.takes_off,
         endurance=_endurance(situation, problem, budget) if is_emergency else None,
         may_give_up=under_way and not asked,
+        budgets=() if under_way or is_emergency else _budgets(situation, budget, problem.budget),
     )
     return Preparation(
         task=task,
@@ -146,6 +148,17 @@ def prepare(
         lead_in=start.lead_in,
         on_lead_in=on_lead_in,
     )
+
+
+def _budgets(situation: Situation, budget: Budget, now: float) -> tuple[Budget, ...]:
+    """Later flights are taken to have a full battery, or like this one if it is nearly full."""
+    settings = situation.settings
+    if (further := situation.day.left(settings.flights) - 1) < 1:
+        return ()
+    full = budget.full / situation.gauge.drain.factor if budget.from_battery else budget.full
+    full = min(full, settings.budget or math.inf)
+    later = now if now > _NEARLY_FULL * full else full
+    return tuple(budget._replace(cautious=metres) for metres in (now, *[later] * further))
 
 
 def _timed(sensors: Iterable[Sensor], situation: Situation) -> Iterator[Sensor]:

@@ -16,6 +16,7 @@ FIRST = "there is no plan yet"
 SENSORS = "the sensors changed"
 ZONES = "the zones changed"
 RESET = "the collected sensors were reset"
+NEXT = "the next flight is due"
 SHORT = OVER_BUDGET
 SURPLUS = "the budget covers more"
 STRAYED = "the aircraft is off its path"
@@ -153,7 +154,7 @@ def _leaves_sensors(situation: Situation) -> bool:
 
 def _misses_required(situation: Situation) -> bool:
     assert situation.field and situation.in_force
-    done = {*situation.in_force.given_up}
+    done = {*situation.in_force.given_up, *situation.day.later}
     due = [s for s in situation.field.required if not (s.id in situation.collected or s.id in done)]
     if not due:
         return False

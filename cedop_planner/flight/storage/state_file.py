@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from cedop_planner.flight.collection import ActiveField
+from cedop_planner.flight.day import Day
 from cedop_planner.flight.in_force import PlanInForce
 from cedop_planner.flight.phase import Phase
 from cedop_planner.flight.request import Current, Request
@@ -21,6 +22,7 @@ from cedop_planner.flight.situation import Situation
 from cedop_planner.flight.telemetry.gauge import Drain
 from cedop_planner.flight.telemetry.navigation import Fix
 from cedop_planner.formats.atomic import write_atomically
+from cedop_planner.formats.plans.done import STATE_FORMAT, STATE_VERSION
 from cedop_planner.formats.plans.plan_file import plan_document, plan_from_document
 from cedop_planner.geometry.airspace import Airspace, Circle, Polygon
 from cedop_planner.model.check import check_flyable
@@ -29,8 +31,6 @@ from cedop_planner.model.problem import Sensor, check_airspace
 from cedop_planner.model.values import finite, non_negative, position
 from cedop_planner.planning.account import Account
 from cedop_planner.planning.saved_plan import SavedPlan
-
-FORMAT, VERSION = "cedop-state", 1
 
 _OVERRIDES = ("start", "start_heading", "goal", "goal_heading", "budget", "solver")
 
@@ -62,9 +62,9 @@ class StateFile:
         Raises OSError if it cannot be read, and any other error if it is damaged.
         """
         document = json.loads(self.path.read_bytes())
-        if not isinstance(document, dict) or document.get("format") != FORMAT:
+        if not isinstance(document, dict) or document.get("format") != STATE_FORMAT:
             raise InputError("it is not a state file")
-        if document["version"] != VERSION:
+        if document["version"] != STATE_VERSION:
             raise InputError(f"it is of version {document['version']}, from a later release")
         if document["frame"] != situation.frame:
             raise InputError(f"it is in frame {document['frame']!r}, not {situation.frame!r}")
@@ -104,8 +104,8 @@ def _progress(situation: Situation) -> dict[str, Any]:
     fix, gauge, vehicle = navigation.fix, situation.gauge, situation.settings.vehicle
     phases = situation.phases
     return {
-        "format": FORMAT,
-        "version": VERSION,
+        "format": STATE_FORMAT,
+        "version": STATE_VERSION,
         "frame": situation.frame,
         "clock": situation.clock.now,
         "collected": list(situation.collected.items()),
@@ -117,6 +117,7 @@ def _progress(situation: Situation) -> dict[str, Any]:
         "charge": gauge.charge(navigation.spent, vehicle) if gauge else None,
         "drain": list(gauge.drain.excesses),
         "wind": [wind.east, wind.north] if situation.measured_wind[0] else None,
+        "day": asdict(situation.day) | {"later": sorted(situation.day.later)},
         "home": phases.home,
         "ground": phases.ground,
         "phase": phases.phase.value,
@@ -190,6 +191,9 @@ def _restore_aircraft(situation: Situation, document: dict[str, Any]) -> None:
     if document["charge"] is not None:
         situation.gauge.add(-math.inf, non_negative("charge", document["charge"]), flown, vehicle)
     situation.gauge.drain = Drain(finite("drain", value) for value in document.get("drain", ()))
+    if day := document.get("day"):
+        later, lowest = frozenset(map(str, day["later"])), non_negative("lowest", day["lowest"])
+        situation.day = Day(int(day["flown"]), later, bool(day["awaits_battery"]), lowest)
     fix = None
     if aircraft := document["aircraft"]:
         fix = Fix(

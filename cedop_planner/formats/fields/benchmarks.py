@@ -108,7 +108,7 @@ def _table(
     if goal:
         table.settings["goal"] = goal[:2]
     if paths != 1:
-        table.notes.append(f"the header asks for {paths:g} paths, and one is planned")
+        table.notes.append(f"the header asks for {paths:g} paths, which --flights {paths:g} plans")
     check_widths(table, " ")
     for row in rows:
         if len(row.cells) < 3:

@@ -15,11 +15,13 @@ from cedop_planner.formats.gis.features import Feature
 from cedop_planner.formats.plans.plan_file import plan_totals
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.geometry.segments import Floats
+from cedop_planner.model.problem import Sensor
 from cedop_planner.model.text import printable
 from cedop_planner.pictures import palette
 from cedop_planner.pictures.polylines import rings
-from cedop_planner.pictures.sensor_results import COLLECTED, sensor_results
+from cedop_planner.pictures.sensor_results import COLLECTED, LEFT_OUT, OUT_OF_REACH, sensor_results
 from cedop_planner.pictures.track import Track
+from cedop_planner.planning.saved_flights import SavedFlights
 from cedop_planner.planning.saved_plan import SavedPlan
 
 # A longer straight, drawn straight in degrees, would visibly leave the path.
@@ -37,11 +39,11 @@ _KML_COLOURS = {
 }
 
 
-def geojson_text(saved: SavedPlan) -> str:
+def geojson_text(shown: SavedPlan | SavedFlights) -> str:
     """Return a FeatureCollection in longitude and latitude, or in metres if there is no origin."""
     lines = []
-    for _, kind, coordinates, properties in _features(saved):
-        if kind == "LineString" and saved.plan.problem.origin:
+    for _, kind, coordinates, properties in _all_features(shown):
+        if kind == "LineString" and _flights(shown)[0].plan.problem.origin:
             parts = _cut_at_antimeridian(coordinates)
             kind, coordinates = (kind, parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
         geometry = {"type": kind, "coordinates": coordinates}
@@ -50,15 +52,18 @@ def geojson_text(saved: SavedPlan) -> str:
     return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(lines) + "\n]}\n"
 
 
-def kml_text(saved: SavedPlan) -> str:
+def kml_text(shown: SavedPlan | SavedFlights) -> str:
+    saved = _flights(shown)[0]
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
     SubElement(document, "name").text = printable(saved.name) or "Flight plan"
     for name, colour in _KML_COLOURS.items():
         _add_style(document, name, colour)
+    for number in range(1, 1 + len(shown.flights) if isinstance(shown, SavedFlights) else 0):
+        _add_style(document, f"flight-{number}", palette.of_flight(number))
     folders: dict[str, Element] = {}
     launch = saved.plan.heights.launch if saved.plan.heights else None
-    for folder, kind, coordinates, properties in _features(saved, with_heights=True):
+    for folder, kind, coordinates, properties in _all_features(shown, with_heights=True):
         if folder not in folders:
             folders[folder] = SubElement(document, "Folder")
             SubElement(folders[folder], "name").text = folder
@@ -66,9 +71,9 @@ def kml_text(saved: SavedPlan) -> str:
     return _xml_text(root)
 
 
-def kmz_bytes(saved: SavedPlan) -> bytes:
+def kmz_bytes(shown: SavedPlan | SavedFlights) -> bytes:
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
-        archive.writestr(zipfile.ZipInfo("doc.kml"), kml_text(saved), zipfile.ZIP_DEFLATED)
+        archive.writestr(zipfile.ZipInfo("doc.kml"), kml_text(shown), zipfile.ZIP_DEFLATED)
     return packed.getvalue()
 
 
@@ -104,6 +109,39 @@ def _xml_text(root: Element) -> str:
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="unicode") + "\n"
 
 
+def _flights(shown: SavedPlan | SavedFlights) -> tuple[SavedPlan, ...]:
+    return shown.flights if isinstance(shown, SavedFlights) else (shown,)
+
+
+def _all_features(shown: SavedPlan | SavedFlights, with_heights: bool = False) -> Iterator[Feature]:
+    """Each of several flights is a group, with its sensors. Viewers know the names of colours."""
+    if isinstance(shown, SavedPlan):
+        yield from _features(shown, with_heights)
+        return
+    shared = []
+    for number, saved in enumerate(shown.flights, 1):
+        for place, kind, coordinates, properties in _features(saved, with_heights):
+            if kind == "LineString" or place == "Collected":
+                colour = {
+                    "marker-color" if kind == "Point" else "stroke": palette.of_flight(number)
+                }
+                properties |= {"flight": number, **colour}
+                yield Feature(f"Flight {number}", kind, coordinates, properties)
+            elif number == 1 and place != "Missed":
+                place = place.replace("Flight", "Start and goal")
+                shared.append(Feature(place, kind, coordinates, properties))
+    yield from shared
+    places = _positions(shown.problem.positions[shown.numbers == 0], shown.problem.origin)
+    for (sensor, is_beyond), position in zip(shown.missed.items(), places, strict=True):
+        properties = _sensor_properties(sensor, OUT_OF_REACH if is_beyond else LEFT_OUT)
+        yield Feature("Missed", "Point", position, properties)
+
+
+def _sensor_properties(sensor: Sensor, status: str) -> dict[str, Any]:
+    given = {key: getattr(sensor, key) for key in ("id", "reward", "radius", "required")}
+    return {"role": "sensor", **given, "collected": status == COLLECTED, "status": status}
+
+
 def _features(saved: SavedPlan, with_heights: bool = False) -> Iterator[Feature]:
     """Yield each shape, with its group as its place."""
     plan, problem = saved.plan, saved.plan.problem
@@ -122,10 +160,7 @@ def _features(saved: SavedPlan, with_heights: bool = False) -> Iterator[Feature]
     ):
         sensor, is_collected = outcome.sensor, outcome.status == COLLECTED
         properties = {
-            "role": "sensor",
-            **{key: getattr(sensor, key) for key in ("id", "reward", "radius", "required")},
-            "collected": is_collected,
-            "status": outcome.status,
+            **_sensor_properties(sensor, outcome.status),
             "order": outcome.order,
             "arrival_time": outcome.arrival_time,
             "closest_distance": round(outcome.closest, 6),
@@ -186,6 +221,7 @@ def _add_placemark(
         style = "fence" if values["fence"] else "keep_out"
     mark = SubElement(folder, "Placemark")
     SubElement(mark, "name").text = printable(values.get("id") or values.get("name") or style)
+    style = f"flight-{values['flight']}" if "flight" in values else style
     SubElement(mark, "styleUrl").text = f"#{style}"
     extended = SubElement(mark, "ExtendedData")
     for key, value in values.items():

@@ -9,12 +9,15 @@ from cedop_planner.formats.plans.samples import samples_text, sensors_text
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
+from cedop_planner.planning.saved_flights import SavedFlights
 from cedop_planner.planning.saved_plan import SavedPlan
 
 PICTURES = (".png", ".svg")
 MISSIONS = (".plan", ".waypoints")
 _MAPS = (".kml", ".kmz", ".gpx")
 SUFFIXES = (".json", ".csv", ".sensors.csv", ".geojson", *_MAPS, *PICTURES, ".html", *MISSIONS)
+#: These show several flights in one file. Each flight has a file of its own of the other kinds.
+TOGETHER = (".geojson", ".kml", ".kmz", *PICTURES, ".html")
 
 DrawPicture = Callable[[SavedPlan, str], bytes]
 
@@ -35,6 +38,28 @@ def write_saved(
     suffix = suffix_of(path)
     content = draw(saved, suffix) if suffix in PICTURES else _content(saved, suffix, sample_step)
     write_atomically(path, content)
+
+
+def write_flights(day: SavedFlights, path: FilePath) -> None:
+    check_placed(path, day.problem)
+    content: str | bytes
+    if (suffix := suffix_of(path, TOGETHER)) in PICTURES:
+        from cedop_planner.pictures.figure import figure_bytes, flights_figure
+
+        content = figure_bytes(flights_figure(day), suffix)
+    elif suffix == ".html":
+        from cedop_planner.pictures.report.flights import flights_report_text
+
+        content = flights_report_text(day)
+    else:
+        content = _map_content(day, suffix)
+    write_atomically(path, content)
+
+
+def numbered(path: str, number: int) -> str:
+    """Return the name of one flight's file, such as plan-2.json."""
+    cut = len(path) - len(suffix_of(path))
+    return f"{path[:cut]}-{number}{path[cut:]}"
 
 
 def picture_bytes(saved: SavedPlan, suffix: str) -> bytes:
@@ -78,7 +103,16 @@ def _content(saved: SavedPlan, suffix: str, sample_step: float | None) -> str | 
 
         mission = build_mission(saved.plan, saved.vehicle, saved.settings)
         return qgc_plan_text(mission) if suffix == ".plan" else waypoints_text(mission)
+    if suffix == ".gpx":
+        from cedop_planner.formats.plans.maps import gpx_text
+
+        return gpx_text(saved)
+    return _map_content(saved, suffix)
+
+
+def _map_content(shown: SavedPlan | SavedFlights, suffix: str) -> str | bytes:
     from cedop_planner.formats.plans import maps
 
-    texts = {".geojson": maps.geojson_text, ".kml": maps.kml_text, ".gpx": maps.gpx_text}
-    return maps.kmz_bytes(saved) if suffix == ".kmz" else texts[suffix](saved)
+    if suffix == ".kmz":
+        return maps.kmz_bytes(shown)
+    return maps.kml_text(shown) if suffix == ".kml" else maps.geojson_text(shown)

@@ -3,7 +3,6 @@
 import json
 from dataclasses import asdict
 from html import escape
-from importlib.resources import files
 from string import Template
 from typing import Any
 
@@ -11,9 +10,9 @@ import numpy as np
 
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.text import printable
-from cedop_planner.pictures import palette, wording
+from cedop_planner.pictures import wording
 from cedop_planner.pictures.polylines import rings, view_bounds
-from cedop_planner.pictures.report import briefing
+from cedop_planner.pictures.report import briefing, markup
 from cedop_planner.pictures.report.terrain import profile_section, relief_layer
 from cedop_planner.pictures.sensor_results import sensor_results
 from cedop_planner.pictures.track import Track
@@ -25,39 +24,18 @@ _TRACK_POINTS = 1000
 
 
 def report_text(saved: SavedPlan) -> str:
-    colours = {name.lower(): value for name, value in vars(palette).items() if name.isupper()}
-    data = json.dumps(_data(saved) | {"colours": colours}, allow_nan=False, separators=(",", ":"))
-    variables = (f"--{name}:{value};" for name, value in colours.items() if name != "rewards")
-    conditions = briefing.conditions(saved)
-    return Template(_resource("page.html")).substitute(
+    data = _data(saved) | {"colours": markup.COLOURS}
+    return Template(markup.resource("page.html")).substitute(
         title=escape(printable(saved.name) or "Flight plan"),
-        style=f":root{{{''.join(variables)}}}\n{_resource('page.css')}",
-        totals="".join(_total(label, text) for label, text in briefing.totals(saved).items()),
-        conditions="".join(_term(label, text) for label, text in conditions.items()),
-        cautions="".join(f"<li>{escape(printable(t))}</li>" for t in briefing.cautions(saved)),
+        style=markup.style(),
+        totals=markup.totals(briefing.totals(saved)),
+        conditions=markup.terms(briefing.conditions(saved)),
+        cautions=markup.items(briefing.cautions(saved)),
         profile=profile_section(saved.plan),
         # No "<" is left for a sensor's id to close the script element with.
-        data=data.replace("<", "\\u003c"),
-        script="\n".join(map(_resource, _SCRIPTS)),
+        data=json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
+        script="\n".join(map(markup.resource, _SCRIPTS)),
     )
-
-
-def _resource(name: str) -> str:
-    return files(__name__).joinpath(name).read_text(encoding="utf-8")
-
-
-def _total(label: str, text: str) -> str:
-    """Set the leading figure large, and what it is measured against small."""
-    cuts = [
-        text.find(word) for word in (" of ", " at ", " over ", " for ", " above ") if word in text
-    ]
-    cut = min(cuts, default=len(text))
-    figure, rest = escape(text[:cut]), escape(text[cut:])
-    return f"<div><dt>{label}</dt><dd><b>{figure}</b>{rest}</dd></div>"
-
-
-def _term(label: str, text: str) -> str:
-    return f"<div><dt>{label}</dt><dd>{escape(printable(text))}</dd></div>"
 
 
 def _data(saved: SavedPlan) -> dict[str, Any]:
@@ -109,6 +87,7 @@ def _data(saved: SavedPlan) -> dict[str, Any]:
         "places": briefing.places(saved),
         "view": _rounded(np.array(view_bounds(problem, rows[:, :2]))),
         "relief": relief_layer(plan, *view_bounds(problem, rows[:, :2])),
+        "holds": _rounded(plan.path.poses_at([hold.along for hold in plan.holds])[:, :2]),
         "start": problem.start,
         "goal": problem.goal,
         "budget": problem.budget,

@@ -17,7 +17,7 @@ def totals(saved: SavedPlan) -> dict[str, str]:
     )
     rows = wording.totals(account) | {"Budget left": left}
     if saved.vehicle.has_battery_model:
-        rows["Battery"] = f"{_battery_after(saved, account)} at {end}, from {saved.charge:.0%}"
+        rows["Battery"] = f"{battery_after(saved, account)} at {end}, from {saved.charge:.0%}"
     return rows
 
 
@@ -31,7 +31,7 @@ def conditions(saved: SavedPlan) -> dict[str, str]:
         rows["Of the budget"] = ", ".join(f"{k} {m:,.0f} m" for k, m in parts.items() if m >= 0.5)
     if saved.vehicle.has_battery_model:
         rows["Reserve"] = f"{saved.vehicle.reserve:.0%}"
-    rows |= wording.conditions(saved.plan)
+    rows |= wording.conditions(saved.plan.problem)
     if not any(saved.plan.problem.start):
         rows.pop("Origin", None)
     return rows
@@ -54,10 +54,10 @@ def cautions(saved: SavedPlan) -> list[str]:
         with suppress(CedopError):
             if vehicle.has_battery_model:
                 whole = Account.of(saved.plan, vehicle, saved.settings)
-                caution += f" With them, {_battery_after(saved, whole)} is left at touchdown"
+                caution += f" With them, {battery_after(saved, whole)} is left at touchdown"
                 caution += ", which is below the reserve." if _eats_reserve(saved, whole) else "."
         found.append(f"{caution} To allow for them, plan with --set mission.enabled=true.")
-    found += [f"{text[0].upper()}{text[1:]}." for text in wording.unserved(saved.plan)]
+    found += [f"{text[0].upper()}{text[1:]}." for text in wording.unserved(saved.plan.problem)]
     return found + [
         f"Stay below {wording.metres(zone.headroom)}: {zone.name} is overhead, and is not drawn."
         for zone in sorted(saved.plan.problem.airspace.overhead, key=lambda zone: zone.headroom)[:1]
@@ -68,7 +68,7 @@ def _eats_reserve(saved: SavedPlan, account: Account) -> bool:
     return account.total > saved.vehicle.budget(saved.charge) + 1.0
 
 
-def _battery_after(saved: SavedPlan, account: Account) -> str:
+def battery_after(saved: SavedPlan, account: Account) -> str:
     """Rounded down, so that it is never overstated."""
     left = saved.charge - account.total / saved.vehicle.full_range
     return f"{math.floor(1000 * left + 1e-6) / 10:.1f}%"

@@ -12,6 +12,7 @@ function fillLegend() {
     ["collected", "collected", has((sensor) => sensor.order)],
     ["missed", "missed", has((sensor) => !sensor.order)],
     ["required", "required", has((sensor) => sensor.required)],
+    ["hold", "hold", plan.holds.length > 0],
     ["range", "range", has((sensor) => sensor.radius)],
     ["zone", "keep out", plan.zones.some((zone) => !zone.fence)],
     ["fence", "fence", plan.zones.some((zone) => zone.fence)],

@@ -105,6 +105,9 @@ class FlightMap {
     for (const { at } of shown.filter(({ dot }) => dot.required)) {
       paint(pen, { stroke: colours.ink, width: 1.4 }, () => corners(pen, at, 1.5 * size + 4, 4, 0));
     }
+    for (const [x, y] of plan.holds.map((hold) => this.toScreen(...hold))) {
+      paint(pen, { fill: "white", stroke: colours.path, width: 1.4 }, () => pen.rect(x - 3.5, y - 3.5, 7, 7));
+    }
     this.drawMarks(pen);
     this.drawScaleAndWind(pen, width, height);
   }

@@ -1,12 +1,12 @@
 """The relief and the profile, as pictures inside the page."""
 
-import base64
 import io
 from typing import Any
 
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.plan import Plan
 from cedop_planner.pictures.relief import Relief, draw_profile
+from cedop_planner.pictures.report.markup import address
 
 
 def relief_layer(plan: Plan, low: Floats, high: Floats) -> dict[str, Any] | None:
@@ -20,7 +20,7 @@ def relief_layer(plan: Plan, low: Floats, high: Floats) -> dict[str, Any] | None
     imsave(
         png := io.BytesIO(), Relief.of(terrain.ground, low, high, 400).colours[::-1], format="png"
     )
-    return {"image": _address(png.getvalue(), "png"), "box": [*low.tolist(), *high.tolist()]}
+    return {"image": address(png.getvalue(), "png"), "box": [*low.tolist(), *high.tolist()]}
 
 
 def profile_section(plan: Plan) -> str:
@@ -32,10 +32,6 @@ def profile_section(plan: Plan) -> str:
 
     figure = Figure(figsize=(9, 1.9))
     draw_profile(figure.add_axes((0.07, 0.23, 0.91, 0.73)), plan.heights)
-    source = _address(figure_bytes(figure, ".svg"), "svg+xml")
+    source = address(figure_bytes(figure, ".svg"), "svg+xml")
     image = f'<img id="profile" width="100%" alt="The altitude over the ground" src="{source}">'
     return f"<section><h2>Height along the path</h2>{image}</section>"
-
-
-def _address(image: bytes, kind: str) -> str:
-    return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"

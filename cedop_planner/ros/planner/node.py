@@ -46,6 +46,7 @@ class PlannerNode(Node):
         self._servers = Servers(self, self._jobs, frames)
         self._display = Display(self, supervisor, frames)
         self.create_service(Trigger, "reset_collected", self._reset_collected)
+        self.create_service(Trigger, "next_flight", self._next_flight)
         steady_timer(self, _TICK_SECONDS, self._tick)
         self._hint_timer = steady_timer(self, _HINT_SECONDS, self._hint)
         if self._values["announce_frame"]:
@@ -103,6 +104,12 @@ class PlannerNode(Node):
         response.success = True
         response.message = f"{len(self._supervisor.collected)} sensors are no longer collected"
         self._supervisor.reset_collected()
+        self._tick()
+        return response
+
+    def _next_flight(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.success = self._supervisor.next_flight()
+        response.message = "planning for what is left" if response.success else "land first"
         self._tick()
         return response
 

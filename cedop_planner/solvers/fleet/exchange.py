@@ -17,7 +17,6 @@ from cedop_planner.solvers.sampled.rebuild import (
 from cedop_planner.solvers.sampled.refill import (
     best_place,
     insert,
-    note_gap,
     offer,
     offer_around,
     refill,
@@ -25,15 +24,10 @@ from cedop_planner.solvers.sampled.refill import (
 )
 from cedop_planner.solvers.sampled.route import (
     ABSENT,
-    AFTER,
-    BEFORE,
     SampledRoute,
     commit,
     is_on,
-    link,
     roll_back,
-    settle,
-    unlink,
 )
 from cedop_planner.solvers.sampled.transfer import copy_order
 

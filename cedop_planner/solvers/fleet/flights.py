@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -73,7 +74,7 @@ class _Day:
         self._required = {sensor.id for sensor in problem.sensors if sensor.required}
         is_wanted = ((problem.rewards > 0) | problem.required) & ~out_of_reach(self._problem)
         is_wanted[list(unservable(problem))] = False
-        self._wanted = {problem.sensors[index].id for index in np.flatnonzero(is_wanted)}
+        self._wanted = {sensor.id for sensor in compress(problem.sensors, is_wanted)}
         #: Why no flight has been possible, until one is.
         self._failure: InfeasibleError | None = None
         self._can_fly = False
@@ -123,7 +124,7 @@ class _Day:
             self._iterations += iterations
             # Every flight passes these, so they are the first one's.
             ends = [np.hypot(*(level.positions - end).T) for end in (level.start, level.goal)]
-            at_ends = {level.sensors[n].id for n in np.flatnonzero(np.minimum(*ends) <= level.radii)}
+            at_ends = {s.id for s in compress(level.sensors, np.minimum(*ends) <= level.radii)}
             return {
                 number: Draft(path, frozenset(Plan(level, path).collected) - at_ends)
                 for number, path in enumerate(paths)
@@ -168,7 +169,9 @@ class _Day:
                 self._problem, sensors=_preferring(free, certain), budget=self._budgets[number]
             )
             try:
-                plan = self._plan_one(problem, self._part(began + share)._replace(initial=draft.path))
+                plan = self._plan_one(
+                    problem, self._part(began + share)._replace(initial=draft.path)
+                )
             except InfeasibleError as error:
                 self._failure = self._failure or error
                 continue

@@ -74,7 +74,9 @@ class Routes:
         self._add(flight)
         return True
 
-    def cool(self, until: float, heats: tuple[float, float], *, to_fill: bool) -> Generator[None, None, list[Order]]:
+    def cool(
+        self, until: float, heats: tuple[float, float], *, to_fill: bool
+    ) -> Generator[None, None, list[Order]]:
         """Anneal until this much of the limit is spent, or `to_fill`, until no node is left out.
 
         Returns the best orders.

@@ -43,7 +43,9 @@ class Share(NamedTuple):
         return (len(self.tours), self.cost) < (len(other.tours), other.cost)
 
 
-def share_out(problem: Problem, budgets: Sequence[float], options: Options) -> tuple[list[Path], int]:
+def share_out(
+    problem: Problem, budgets: Sequence[float], options: Options
+) -> tuple[list[Path], int]:
     """Return paths for the first of these budgets, which go from the largest down, and the work.
 
     The paths are for a solve to start from: they have not been checked. Raises InfeasibleError.
@@ -85,7 +87,10 @@ class FleetSearch:
         routes = Routes(worker, sensors, self._limits)
         each = worker.deadline.share(S["work"] * (10 + len(sensors)) ** 2)
         starts = int(min(max(S["share"] / each, 1), _MOST_STARTS))
-        ends = [*np.linspace(0.0, S["share"], starts + 1)[1:], *np.linspace(S["share"], 1.0, _REFINEMENTS + 1)[1:]]
+        ends = [
+            *np.linspace(0.0, S["share"], starts + 1)[1:],
+            *np.linspace(S["share"], 1.0, _REFINEMENTS + 1)[1:],
+        ]
         for number, until in enumerate(ends):
             if self.best.is_complete or (number and worker.fraction >= 1):
                 break
@@ -114,11 +119,15 @@ class FleetSearch:
                 poorest = min(range(fewer + 1), key=lambda n: len(before.orders[n]))
                 yield from routes.load(before.orders[:poorest] + before.orders[poorest + 1 :])
                 until = min(worker.fraction + share, 1.0)
-                yield from self._offer(routes, (yield from routes.cool(until, _SHORTENING, to_fill=True)))
+                yield from self._offer(
+                    routes, (yield from routes.cool(until, _SHORTENING, to_fill=True))
+                )
             if len(self.best.tours) > fewer and worker.fraction < 1:
                 yield from routes.load(before.orders)
                 until = min(worker.fraction + share / 2, 1.0)
-                yield from self._offer(routes, (yield from routes.cool(until, _SHORTENING, to_fill=False)))
+                yield from self._offer(
+                    routes, (yield from routes.cool(until, _SHORTENING, to_fill=False))
+                )
             if len(self.best.tours) > fewer:
                 idle, work = idle + (self.best.cost > before.cost * (1 - 2e-4)), 2 * work
 
@@ -134,5 +143,7 @@ class FleetSearch:
         wanted = sum(routes.graph.table[order, 3].sum() for order in kept)
         is_complete = weight >= wanted * (1 - 1e-12) and not (yield from routes.leaves_out(kept))
         cost = sum(flown.tour.cost for flown in tours)
-        if cost < np.inf and (share := Share(kept, tours, weight, cost, is_complete)).beats(self.best):
+        if cost < np.inf and (share := Share(kept, tours, weight, cost, is_complete)).beats(
+            self.best
+        ):
             self.best = share
