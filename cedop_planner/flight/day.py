@@ -21,8 +21,8 @@ class Day:
         """Count the flights to come, with one that is under way. 0 `flights` is any number."""
         return max(flights - self.flown, 0) if flights else MAX_FLIGHTS
 
-    def land(self) -> None:
-        self.flown, self.awaits_battery, self.lowest = self.flown + 1, True, 1.0
+    def land(self, charge: float) -> None:
+        self.flown, self.awaits_battery, self.lowest = self.flown + 1, True, charge
 
     def is_fresh(self, charge: float) -> bool:
         self.lowest = lowest = min(self.lowest, charge)

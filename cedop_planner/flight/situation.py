@@ -160,7 +160,7 @@ class Situation:
         if self.phase.airborne:
             self.day.awaits_battery = False
         elif not was_down:
-            self.day.land()
+            self.day.land(self.gauge.charge(self.spent, self.settings.vehicle) if self.gauge else 1)
         if in_force and was_down and seen.at_end and self.phase.airborne:
             in_force.rewind()  # The same plan is flown again.
 

@@ -185,3 +185,20 @@ def test_the_demo_replans_arrives_and_writes_its_picture(tmp_path):
     for words in ("Called replan", "Replanned", "Reached the goal"):
         assert words in done.stdout
     assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_two_flights_in_a_row_share_the_field(ros):
+    mission = Mission(ros, {"flights": 2, "goal": [0.0, 0.0], "battery.capacity_wh": 6})
+    assert not ros.call(Trigger, "swap_battery").success
+    assert not ros.call(Trigger, "next_flight").success
+    ros.wait_until(lambda: mission.phases[-1].data == "landed", "the first landing")
+    count = len(mission.battery)
+    ros.wait_until(lambda: len(mission.battery) > count + 5)
+    first = set(mission.collected[-1].ids)
+    assert ros.call(Trigger, "swap_battery").success
+    second = mission.planner.plan_where(lambda plan: plan.reason == "the next flight is due")
+    assert (bool(second.collected_ids), first & set(second.collected_ids)) == (True, set())
+    ros.wait_until(
+        lambda: set(mission.collected[-1].ids) >= set(second.collected_ids), "the second"
+    )
+    assert min(battery.percentage for battery in mission.battery) >= RESERVE

@@ -40,8 +40,8 @@ def flights_report_text(day: SavedFlights) -> str:
 def _rows(day: SavedFlights) -> Iterator[str]:
     whole, reward = float(day.problem.rewards.sum()) or 1.0, 0.0
     has_time, has_battery = bool(day.problem.airspeed), day.flights[0].vehicle.has_battery_model
-    headings = ["Flight", "Adds", "Reward by then", "Sensors", "Uses", "Of a budget of"]
-    headings += ["Time"] * has_time + ["Battery left"] * has_battery
+    headings = ["Flight", "Adds", "In all", "Sensors", "Uses", "Budget"]
+    headings += ["Time"] * has_time + ["Left"] * has_battery
     yield f"<tr>{_cells(headings, 'th')}</tr>"
     for number, saved in enumerate(day.flights, 1):
         account, reward = saved.account, reward + saved.plan.reward
@@ -51,7 +51,7 @@ def _rows(day: SavedFlights) -> Iterator[str]:
         cells += [briefing.battery_after(saved, account)] if has_battery else []
         yield f'<tr><td><a href="#flight-{number}">{_name(number)}</a></td>{_cells(cells)}</tr>'
     for number, added in enumerate(day.further, 1):
-        name, reward = "1 more battery" if number == 1 else f"{number} more", reward + added
+        name, reward = f"Battery {len(day.flights) + number}", reward + added
         cells = [name, *_gains(added, reward, whole), *[""] * (len(headings) - 3)]
         yield f'<tr class="further">{_cells(cells)}</tr>'
 

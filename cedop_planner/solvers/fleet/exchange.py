@@ -4,7 +4,7 @@ import numpy as np
 
 from cedop_planner.jit.addresses import addresses_of, struct_at
 from cedop_planner.jit.compiler import kernel, step
-from cedop_planner.jit.struct import Doubles, Integers, Struct
+from cedop_planner.jit.struct import Integers, Struct
 from cedop_planner.solvers.core.random_stream import allowance, below, uniform
 from cedop_planner.solvers.core.tour import SAME_WEIGHT
 from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, GOAL, START, neighbours
@@ -31,9 +31,12 @@ from cedop_planner.solvers.sampled.route import (
 )
 from cedop_planner.solvers.sampled.transfer import copy_order
 
+# The chance of each part of a step. `_ONE_MORE` is that of ruining one more flight nearby.
+_FAR_INSERT, _REVERSE, _ONE_MORE, _SECOND_RUIN = 0.1, 0.15, 0.3, 0.3
+_OVERFILL, _REPAIR_CROSSINGS = 0.1, 0.7
 _MOST_CHANGED, _OFFERED = 4, 6
-FORCE, SWAP, REVERSE, NEAR, SECOND, OVERFILL, REPAIR, EXCESS, PRICEY = range(9)
-KNOBS = np.array([0.1, 0.1, 0.15, 0.5, 0.3, 0.1, 0.7, 20.0, 1.0])
+# A metre over the limit costs this many times the price.
+_EXCESS_PRICE = 20.0
 
 
 class Fleet(Struct):
@@ -45,7 +48,6 @@ class Fleet(Struct):
     size: int
     owner: Integers
     temperature: float
-    knobs: Doubles
 
     #: The flights that this step has changed, and their worth before it.
     changed: Integers
@@ -59,7 +61,7 @@ class Fleet(Struct):
 
     def __init__(self, flights: list[RuinAndRecreate], owner: Integers) -> None:
         self.first, self.addresses, self.owner = flights[0], addresses_of(flights), owner
-        self.size, self.knobs = len(flights), KNOBS
+        self.size = len(flights)
         self.changed = np.zeros(_MOST_CHANGED, dtype=np.int64)
         self.best_orders = np.zeros(len(owner) + 2 * len(flights), dtype=np.int64)
 
@@ -76,7 +78,7 @@ def exchange(fleet: Fleet, work: int) -> float:
         _change(fleet)
         gain = -fleet.worth
         for number in fleet.changed[: fleet.changed_count]:
-            gain += _worth(fleet, _flight(fleet, number))
+            gain += _worth(_flight(fleet, number))
         changed_length = _record_best(fleet)
         is_kept = gain >= -allowance(rng, fleet.temperature)
         for number in fleet.changed[: fleet.changed_count]:
@@ -119,12 +121,12 @@ def _route(fleet: Fleet, number: int) -> SampledRoute:
 
 
 @step
-def _worth(fleet: Fleet, search: RuinAndRecreate) -> float:
+def _worth(search: RuinAndRecreate) -> float:
     route = search.pool.route
     excess = max(route.length - search.longest, 0.0)
     # A required sensor must not pay for a route that is too long.
     penalty = route.weight if excess and route.weight >= search.pool.premium else 0.0
-    return route.weight - penalty - search.price * (route.length + fleet.knobs[EXCESS] * excess)
+    return route.weight - penalty - search.price * (route.length + _EXCESS_PRICE * excess)
 
 
 @step
@@ -163,7 +165,7 @@ def _open(fleet: Fleet, number: int) -> bool:
         return False
     search = _flight(fleet, number)
     fleet.changed[fleet.changed_count] = number
-    fleet.changed_count, fleet.worth = fleet.changed_count + 1, fleet.worth + _worth(fleet, search)
+    fleet.changed_count, fleet.worth = fleet.changed_count + 1, fleet.worth + _worth(search)
     search.pool.size = search.pool.gap_count = 0
     search.pool.noise = uniform(search.pool.rng)
     return True
@@ -179,13 +181,13 @@ def _ruin_at(fleet: Fleet, node: int) -> None:
 
 @kernel
 def _change(fleet: Fleet) -> None:
-    pool, knobs = fleet.first.pool, fleet.knobs
+    pool = fleet.first.pool
     rng, nodes = pool.rng, pool.route.nodes
     number = below(rng, fleet.size)
     search, route = _flight(fleet, number), _route(fleet, number)
     seed, spared, extra = FIRST_SENSOR + below(rng, nodes.discs.count - FIRST_SENSOR), START, 0.0
     _open(fleet, number)
-    if route.member_count and (is_on(route, seed) or uniform(rng) > knobs[FORCE]):
+    if route.member_count and (is_on(route, seed) or uniform(rng) > _FAR_INSERT):
         _ruin_near(fleet, number, route.members[below(rng, route.member_count)])
     else:
         # An insertion anywhere, paid for afterwards, finds clusters that no one sensor would repay.
@@ -208,28 +210,28 @@ def _change(fleet: Fleet) -> None:
 @step
 def _ruin_near(fleet: Fleet, number: int, seed: int) -> None:
     """Ruin the seed's flight there, and often the flights that pass near it."""
-    search, knobs = _flight(fleet, number), fleet.knobs
+    search = _flight(fleet, number)
     rng, nodes = search.pool.rng, search.pool.route.nodes
-    if uniform(rng) < knobs[REVERSE]:
+    if uniform(rng) < _REVERSE:
         reverse_near(search, seed)
     last = number
     for near in neighbours(nodes, seed):
         if fleet.owner[near] in (ABSENT, number, last):
             continue
-        if uniform(rng) > knobs[NEAR]:
+        if uniform(rng) > _ONE_MORE:
             break
         last = fleet.owner[near]
         _ruin_at(fleet, int(near))
     _ruin_at(fleet, seed)
     route = _route(fleet, fleet.changed[below(rng, fleet.changed_count)])
-    if route.member_count and uniform(rng) < knobs[SECOND]:
+    if route.member_count and uniform(rng) < _SECOND_RUIN:
         _ruin_at(fleet, route.members[below(rng, route.member_count)])
 
 
 @kernel
 def _recreate(fleet: Fleet, number: int, extra: float, spared: int) -> None:
     """Refill a flight, from what this step has taken off any of them."""
-    search, knobs = _flight(fleet, number), fleet.knobs
+    search = _flight(fleet, number)
     pool, rng = search.pool, search.pool.rng
     for other in fleet.changed[: fleet.changed_count]:
         route = _route(fleet, other)
@@ -243,10 +245,10 @@ def _recreate(fleet: Fleet, number: int, extra: float, spared: int) -> None:
             pool.node[kept], pool.noisy_weight[kept] = pool.node[slot], pool.noisy_weight[slot]
             kept += 1
     pool.size = kept
-    if uniform(rng) < knobs[OVERFILL]:
+    if uniform(rng) < _OVERFILL:
         extra += 40 * pool.negligible * uniform(rng)
-    refill(pool, search.longest + extra, knobs[PRICEY] * search.price * uniform(rng))
-    if uniform(rng) < knobs[REPAIR]:
+    refill(pool, search.longest + extra, search.price * uniform(rng))
+    if uniform(rng) < _REPAIR_CROSSINGS:
         repair_crossings(search)
     shed(pool, search.longest, spared)
     _claim(fleet, number, pool.route.touched_count)

@@ -30,7 +30,10 @@ PlanOne = Callable[[Problem, Options], Plan]
 #: Plans by the number of their budget. No sensor is collected by two of them.
 Flights = dict[int, Plan]
 
-F = dict(probe=0.15, exact=0.96, sampled=0.6, hard=0.2, first=0.6)
+# The sharing's part of the limit: over points, with turns or ranges, and with stays or terrain.
+_SHARING_POINTS, _SHARING, _SHARING_ROUGHLY = 0.96, 0.65, 0.2
+# The parts of the limit for a trial flight, and of the rest for the first solve of each flight.
+_TRIAL, _FIRST_PASS = 0.15, 0.6
 # However late it is, a solve gets this share of the limit, up to these seconds.
 _LEAST_SHARE, _LEAST_SECONDS = 0.003, 0.01
 # A flight that is added for what the others have left gets at least this share.
@@ -82,7 +85,7 @@ class _Day:
 
     def run(self) -> list[Plan]:
         drafts = self._shared_out()
-        best = self._filled(self._solved(drafts, self._after(F["first"])))
+        best = self._filled(self._solved(drafts, self._after(_FIRST_PASS)))
         while len(best) > 1 and not self._left(best) and self._done() < 1:
             poorest = min(best, key=lambda number: len(best[number].collected))
             kept = (plan for number, plan in sorted(best.items()) if number != poorest)
@@ -112,10 +115,10 @@ class _Day:
             return {}
         largest = levels[budgets[0]]
         level = level_problem(largest, self._wanted)
-        share = F["sampled"] if level.turn_radius or level.radii.any() else F["exact"]
+        share = _SHARING if level.turn_radius or level.radii.any() else _SHARING_POINTS
         if problem.terrain or problem.has_dwell:
-            share = F["hard"]
-            if trial := self._one(0, Draft(None, frozenset()), set(), F["probe"]):
+            share = _SHARING_ROUGHLY
+            if trial := self._one(0, Draft(None, frozenset()), set(), _TRIAL):
                 way = share_for_the_way(trial)
         limits = [way * levels[budget].budget for budget in budgets if budget in levels]
         part = self._part(self._after(share))

@@ -18,8 +18,9 @@ from cedop_planner.solvers.sampled.transfer import MISJUDGED
 from cedop_planner.solvers.worker import BATCH_WORK, Search, Worker
 
 EMPTY = np.array([START, GOAL])
-T = dict(first=0.5, low=0.2, high=0.9, room=3.0, target=0.6, step=0.05)
-_PRICE_WITH_ROOM = 1e-4
+# The price of a metre, as a part of the routes' weight a metre.
+_FIRST_PRICE, _LOWEST_PRICE, _HIGHEST_PRICE, _PRICE_WITH_ROOM = 0.5, 0.2, 1.1, 1e-4
+_PRICE_STEP = 0.05
 _POLISH_ROUNDS, _POLISH_WORK, _RETRACES, _LEARNING_RATE = 12, 30_000, 4, 0.2
 _FILLED_AT_ONCE = 8
 
@@ -36,15 +37,17 @@ class Routes:
         self.flights: list[RuinAndRecreate] = []
         #: Marks the nodes that a flight of their own has been seen not to reach.
         self.unreachable = np.arange(len(self._weights)) < FIRST_SENSOR
+        #: How far short of its limit the price keeps a route. More lets it change its clusters.
+        self.spare_legs = 0.6
         #: A route's sampled length over its polished cost.
-        self._stretch, self._polishes, self._price = 1.0, 0, T["first"]
+        self._stretch, self._polishes, self._price = 1.0, 0, _FIRST_PRICE
 
     def orders(self) -> list[Order]:
         return [self.graph.order(flight.pool.route) for flight in self.flights]
 
     def load(self, orders: Sequence[Order]) -> Search:
         self.flights, self._owner[:] = [], ABSENT
-        self._price = min(self._price, T["first"])
+        self._price = min(self._price, _FIRST_PRICE)
         for order in orders:
             flight = self._next_flight()
             yield from self.graph.load(order[self._owner[order] == ABSENT], flight.pool.route)
@@ -160,6 +163,6 @@ class Routes:
 
     def _adapt_price(self, spare_legs: float, legs: float) -> None:
         """Keep the routes a little short of their limits, where they can trade parts."""
-        change = min(max(T["target"] * max(1.0, legs / 30) - spare_legs, -3.0), 1.0)
-        lowest = min(T["low"], self._price) if spare_legs < T["room"] else _PRICE_WITH_ROOM
-        self._price = min(max(self._price * math.exp(T["step"] * change), lowest), T["high"])
+        change = min(max(self.spare_legs * max(1.0, legs / 30) - spare_legs, -3.0), 1.0)
+        lowest = min(_LOWEST_PRICE, self._price) if spare_legs < 3 else _PRICE_WITH_ROOM
+        self._price = min(max(self._price * math.exp(_PRICE_STEP * change), lowest), _HIGHEST_PRICE)

@@ -19,9 +19,10 @@ from cedop_planner.solvers.sampled.graph import Order, merged_sensors
 from cedop_planner.solvers.threads import SearchThreads
 from cedop_planner.solvers.worker import Search, Worker
 
-S = dict(e1=2.0, e2=0.2, r1=0.5, r2=0.1, work=15_000, share=0.6)
-_SHORTENING = (1.2, 0.1)
-_MOST_STARTS, _REFINEMENTS = 30, 3
+_EXPLORING, _REFINING, _SHORTENING = (2.0, 0.2), (0.5, 0.1), (1.2, 0.1)
+# Fresh starts are each worth this much work a sensor squared, and get this part of the limit.
+_START_WORK, _MOST_STARTS, _STARTS_SHARE, _REFINEMENTS = 6000, 30, 0.6, 3
+_SPARE_LEGS = (0.6, 1.5)
 # With every sensor collected: the first round's work a sensor, and the rounds that may be in vain.
 _ROUND_WORK, _IDLE_ROUNDS = 200_000, 4
 # One flight fewer is tried if the others would have this share of the length that all take now.
@@ -85,11 +86,11 @@ class FleetSearch:
         worker = self._worker
         sensors = yield from merged_sensors(worker.scene)
         routes = Routes(worker, sensors, self._limits)
-        each = worker.deadline.share(S["work"] * (10 + len(sensors)) ** 2)
-        starts = int(min(max(S["share"] / each, 1), _MOST_STARTS))
+        each = worker.deadline.share(_START_WORK * (10 + len(sensors)) ** 2)
+        starts = int(min(max(_STARTS_SHARE / each, 1), _MOST_STARTS))
         ends = [
-            *np.linspace(0.0, S["share"], starts + 1)[1:],
-            *np.linspace(S["share"], 1.0, _REFINEMENTS + 1)[1:],
+            *np.linspace(0.0, _STARTS_SHARE, starts + 1)[1:],
+            *np.linspace(_STARTS_SHARE, 1.0, _REFINEMENTS + 1)[1:],
         ]
         for number, until in enumerate(ends):
             if self.best.is_complete or (number and worker.fraction >= 1):
@@ -104,7 +105,8 @@ class FleetSearch:
             if not number:
                 yield from self._offer(routes, routes.orders())
                 yield from routes.load(routes.orders())
-            heats = (S["e1"], S["e2"]) if is_fresh else (S["r1"], S["r2"])
+            routes.spare_legs = _SPARE_LEGS[is_fresh and not number % 2]
+            heats = _EXPLORING if is_fresh else _REFINING
             yield from self._offer(routes, (yield from routes.cool(until, heats, to_fill=True)))
         if self.best.is_complete:
             yield from self._economise(routes, _ROUND_WORK * (3.0 + len(sensors)))
