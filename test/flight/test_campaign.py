@@ -20,6 +20,12 @@ def test_a_random_mission_keeps_its_reserve_and_its_zones(seed):
     assert faults(draw(seed)) == []
 
 
+def test_a_fast_drain_and_two_restarts_keep_the_reserve():
+    scenario = draw(5356)
+    site, parameters = scenario.sites[0]._replace(charge=0.663), scenario.parameters | {"seed": 1}
+    assert faults(replace(scenario, parameters=parameters, sites=[site])) == []
+
+
 @pytest.mark.parametrize(
     ("event", "fault"),
     [

@@ -29,10 +29,12 @@ from cedop_planner.model.problem import Sensor, check_airspace
 from cedop_planner.model.values import finite, non_negative, position
 from cedop_planner.planning.account import Account
 from cedop_planner.planning.saved_plan import SavedPlan
+from cedop_planner.planning.settings import Settings
 
 FORMAT, VERSION = "cedop-state", 1
 
 _OVERRIDES = ("start", "start_heading", "goal", "goal_heading", "budget", "solver")
+_RANGE = frozenset({"airspeed", "battery.capacity_wh", "battery.cruise_power_w"})
 
 
 class StateFile:
@@ -116,6 +118,7 @@ def _progress(situation: Situation) -> dict[str, Any]:
         "request_budget_from": situation.standing_from,
         "charge": gauge.charge(navigation.spent, vehicle) if gauge else None,
         "drain": list(gauge.drain.excesses),
+        "drain_from": gauge.drain.mark,
         "wind": [wind.east, wind.north] if situation.measured_wind[0] else None,
         "home": phases.home,
         "ground": phases.ground,
@@ -189,7 +192,7 @@ def _restore_aircraft(situation: Situation, document: dict[str, Any]) -> None:
     situation.standing_from = finite("request_budget_from", document["request_budget_from"])
     if document["charge"] is not None:
         situation.gauge.add(-math.inf, non_negative("charge", document["charge"]), flown, vehicle)
-    situation.gauge.drain = Drain(finite("drain", value) for value in document.get("drain", ()))
+    situation.gauge.drain = _restore_drain(document, situation.settings)
     fix = None
     if aircraft := document["aircraft"]:
         fix = Fix(
@@ -213,6 +216,16 @@ def _restore_aircraft(situation: Situation, document: dict[str, Any]) -> None:
         spent_before=finite("phase_from", document.get("phase_from", 0.0)),
     )
     situation.navigation.resume(fix, flown, phase.airborne, vehicle)
+
+
+def _restore_drain(document: dict[str, Any], settings: Settings) -> Drain:
+    excesses = [finite("drain", value) for value in document.get("drain", ())]
+    mark = document.get("drain_from")
+    # The mark is in shares of the range, so it holds only while that does.
+    if not mark or _RANGE.intersection(settings.changes_from(document["parameters"])):
+        return Drain(excesses)
+    flown, level = (finite("drain_from", value) for value in mark)
+    return Drain(excesses, (flown, level))
 
 
 def _restore_plan(document: dict[str, Any], progress: dict[str, Any]) -> PlanInForce:

@@ -18,23 +18,27 @@ _MOST_DRAIN = 1.5
 class Drain:
     """How much faster the battery falls than `battery.cruise_power_w` says. Never under 1."""
 
-    def __init__(self, excesses: Iterable[float] = ()) -> None:
+    def __init__(
+        self, excesses: Iterable[float] = (), mark: tuple[float, float] | None = None
+    ) -> None:
         self.factor = 1.0
-        self._mark: tuple[float, float] | None = None
+        #: What `add` was given where the present stretch began.
+        self.mark = mark
         #: What each of the last stretches used beyond its due, as a share of that.
         self.excesses = deque(excesses, maxlen=3 * _LEAST_STRETCHES)
         self._estimate()
 
     def add(self, flown: float, level: float) -> None:
         """Take the share of the battery that has been flown, and the charge plus that share."""
-        if not flown or self._mark is None:
-            self._mark = (flown, level)
-        if (stretch := flown - self._mark[0]) < _STRETCH:
+        if not flown or self.mark is None:
+            self.mark = (flown, level)
+        if (stretch := flown - self.mark[0]) < _STRETCH:
             return
         # A sudden loss or gain says nothing of the rate.
-        if abs(fall := self._mark[1] - level) < _MOST_DRAIN / 2 * stretch:
-            self.excesses.append(fall / stretch)
-        self._mark = (flown, level)
+        if abs(fall := self.mark[1] - level) < _MOST_DRAIN / 2 * stretch:
+            # A gap in the readings counts for more, but never for enough to be believed alone.
+            self.excesses.extend([fall / stretch] * min(round(stretch / _STRETCH), 2))
+        self.mark = (flown, level)
         self._estimate()
 
     def _estimate(self) -> None:
