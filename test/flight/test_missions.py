@@ -1,7 +1,7 @@
 """With `mission.enabled`, where the flight has a climb and a landing."""
 
 import pytest
-from support.supervised import GRID, Rig
+from support.supervised import GRID, SPEED, Rig
 
 from cedop_planner.flight.errors import ErrorCode
 from cedop_planner.flight.replanning import triggers
@@ -49,3 +49,12 @@ def test_the_needed_budget_covers_climb_and_landing(rig):
     assert (outcome.code, outcome.published) == (ErrorCode.BUDGET_TOO_SMALL, False)
     assert "climb and landing" in outcome.message
     assert rig.request(budget=1.1 * outcome.needed_budget).success
+
+
+def test_a_multicopter_held_below_its_altitude_pays_for_the_rest_of_the_climb():
+    rig = Rig({"mission.enabled": True}, [], budget=5000, airframe="multicopter", altitude=50)
+    rig.planner.set_phase("held")
+    rig.at(0, 0, speed=0.01, z=20)
+    climb = SPEED * 30 / rig.planner.settings.mission.climb_rate
+    outcome = rig.request()
+    assert outcome.plan.problem.budget + outcome.reserved == pytest.approx(5000 - climb)

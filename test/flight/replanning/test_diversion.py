@@ -126,3 +126,13 @@ def test_a_gap_that_is_tight_for_a_mission_is_taken_rather_than_the_reserve():
     rig.planner.set_airspace(Airspace(walls, clearance=10))
     rig.fly(2)
     assert (rig.plan.over_budget, rig.plan.problem.goal) == (False, GOAL)
+
+
+def test_a_goal_with_no_clear_approach_gives_way_to_a_rally_point():
+    rig = underway({"mission.enabled": True, "rally_points": [300, 500]}, sensors=[])
+    walls = [(900, 60), (1060, 60), (1060, -60), (900, -60), (900, -70), (1070, -70), (1070, 70)]
+    bay = Polygon([*walls, (900, 70)])
+    rig.planner.set_airspace(Airspace([bay, Circle(800, 0, 40)]))
+    rig.fly(0.1)
+    assert rig.plan.problem.goal == (300, 500)
+    assert not rig.planner.account.route.faults.breach

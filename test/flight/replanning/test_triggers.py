@@ -217,3 +217,27 @@ def test_a_wind_estimate_that_wanders_as_px4s_does_leaves_the_plan_alone():
     rig = flying(budget=4000)
     outcomes = rig.fly(10, lambda: rig.planner.set_wind(0.3, 0.85, rig.now, rig.now))
     assert triggers.WIND not in [outcome.reason for outcome in outcomes]
+
+
+def test_it_replans_once_half_the_margin_is_gone():
+    rig = flying({"budget_margin": 0.1}, charge=0.7)
+    spare = float(rig.status.values["spare_m"])
+    charge = float(rig.status.values["charge"]) - (spare - 100) / 5000
+    assert reasons(rig.fly(2, draining(rig, charge))) == [triggers.SHORT]
+
+
+def test_a_replan_that_failed_in_the_air_is_tried_again_though_nothing_changed(monkeypatch):
+    rig = flying({"airframe": "multicopter"}, charge=1.0, seconds=0)
+    monkeypatch.setattr(cedop_planner, "solve", lambda *_, **__: 1 / 0)
+    rig.planner.set_sensors(GRID[1:])
+    outcomes = rig.wait(1.3, lambda: rig.at(0, 0, speed=0.01))
+    assert [outcome.success for outcome in outcomes] == [False, False]
+
+
+def test_an_urgent_solve_is_cut_short_when_the_way_home_is_barely_covered():
+    rig = flying(charge=0.7, sensors=[])
+    rig.configure(iterations=0, time_limit=1.0)
+    rig.battery(0.39)
+    rig.planner.set_airspace(Airspace([Circle(0, 900, 50)]))
+    assert rig.planner.due(rig.now)
+    assert rig.planner.begin(None, rig.now).seconds < 0.1

@@ -147,3 +147,16 @@ def test_a_wind_that_is_set_wins_over_one_that_was_saved(tmp_path):
     rig.planner.set_wind(5.0, 0.0, rig.now, rig.now)
     rig.wait()
     assert Rig(given, now=rig.now).planner.wind.east == pytest.approx(-2)
+
+
+def test_the_landing_is_still_paid_for_after_a_restart(file):
+    rig = flying({"mission.enabled": True}, 0.9, 0, sensors=[], state_file=str(file))
+    assert restarted(rig).planner.account.landing == pytest.approx(rig.planner.account.landing)
+
+
+def test_a_diversion_is_still_an_error_after_a_restart(file):
+    rig = flying(sensors=[], state_file=str(file))
+    rig.planner.set_airspace(Airspace([Circle(1000, 0, 80)]))
+    rig.fly(0.1)
+    status = restarted(rig).status
+    assert (status.level, "the goal is blocked" in status.message) == (Level.ERROR, True)

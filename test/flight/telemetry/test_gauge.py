@@ -1,7 +1,12 @@
 """How fast the battery really falls."""
 
 import pytest
-from support.supervised import SPEED, Rig, flying
+from support.supervised import BATTERY, SPEED, Rig, flying
+
+from cedop_planner.flight.telemetry.gauge import Gauge
+from cedop_planner.planning.settings import Settings
+
+VEHICLE = Settings.from_parameters(BATTERY | {"airspeed": SPEED}).vehicle
 
 # A tenth more than the cruise power says, as a share of the battery each second.
 FALL = 1.1 * SPEED / 5000
@@ -46,3 +51,20 @@ def test_a_stretch_is_not_resumed_with_other_battery_figures(tmp_path):
     fly_draining(rig, 10, rig.now)
     assert restarted(rig, 0).planner._situation.gauge.drain.mark
     assert not restarted(rig, 0, **{"battery.capacity_wh": 9}).planner._situation.gauge.drain.mark
+
+
+@pytest.mark.parametrize(("rate", "divisor"), [(1.2, 1.2), (0.8, 1.0)])
+def test_a_faster_drain_shrinks_the_budget_and_a_slower_never_adds_to_it(rate, divisor):
+    gauge = Gauge()
+    for step in range(11):
+        gauge.add(20.0 * step, 1 - rate * 0.05 * step, 250.0 * step, VEHICLE)
+    budget, left = gauge.budget(200.0, 2500.0, VEHICLE), (0.8 - rate / 2) * 5000
+    assert (budget.steady, budget.cautious) == pytest.approx((left / divisor,) * 2)
+
+
+def test_a_plan_is_made_for_the_last_reading_if_that_is_lower():
+    gauge = Gauge()
+    for time, charge in enumerate([0.7, 0.7, 0.68]):
+        gauge.add(time, charge, 0.0, VEHICLE)
+    budget = gauge.budget(2.0, 0.0, VEHICLE)
+    assert (budget.steady, budget.cautious) == pytest.approx((2500, 2400))
