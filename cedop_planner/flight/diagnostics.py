@@ -7,6 +7,7 @@ import numpy as np
 
 from cedop_planner.flight.errors import code_of
 from cedop_planner.flight.in_force import PlanInForce
+from cedop_planner.flight.phase import Phase
 from cedop_planner.flight.replanning import triggers
 from cedop_planner.flight.replanning.job import Solution
 from cedop_planner.flight.situation import Situation
@@ -15,6 +16,7 @@ from cedop_planner.geometry.airspace import Airspace, Breach, Zone
 from cedop_planner.model.errors import BudgetTooSmallError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
+from cedop_planner.model.terrain import SLIGHT_DIP
 
 Concern = tuple[Level, str]
 
@@ -119,6 +121,7 @@ def concerns(situation: Situation) -> Iterator[Concern]:
     if situation.is_lost and situation.phase.airborne and "odom" not in situation.refused:
         yield Level.ERROR, str(situation.no_position())
     yield from _aircraft(situation)
+    yield from _height(situation)
     yield from ((Level.WARN, text) for text in (in_force.unserved if in_force else ()))
     yield from ((Level.WARN, text) for text in nothing_to_gain(situation))
     for topic, error in situation.refused.items():
@@ -152,6 +155,23 @@ def _aircraft(situation: Situation) -> Iterator[Concern]:
         yield level, "the battery is below its reserve"
 
 
+def _height(situation: Situation) -> Iterator[Concern]:
+    in_force, fix = situation.in_force, situation.navigation.fix
+    heights = in_force and in_force.current.plan.heights
+    if not (in_force and heights and fix and situation.phase is Phase.ON_PATH) or situation.arrived:
+        return
+    terrain = heights.terrain
+    above = fix.z + heights.launch - float(terrain.ground.at(fix.xy)[0])
+    if math.isnan(above):
+        yield Level.ERROR, "the aircraft is over unknown ground"
+    elif above < terrain.altitude / 2:
+        yield Level.ERROR, "the aircraft is below half of `altitude` over the ground: climb"
+    elif above < (1 - 2 * SLIGHT_DIP) * terrain.altitude:
+        yield Level.WARN, "the aircraft is below `altitude` over the ground"
+    if situation.along < in_force.low_until:
+        yield Level.WARN, "the path is below `altitude` for a while, until the aircraft has climbed"
+
+
 def _entered(airspace: Airspace, x: float, y: float) -> Breach | None:
     def is_in(zone: Zone) -> bool:
         west, south, east, north = zone.bounds
@@ -170,7 +190,8 @@ def _unanswered(situation: Situation, in_force: PlanInForce) -> Iterator[Concern
     elif not situation.settings.auto_replan:
         cure = "call replan"
     elif situation.failure:
-        cure = "no new plan can be made"
+        is_guarded = situation.last_good and situation.phase.airborne
+        cure = "replanning on the last good inputs" if is_guarded else "no new plan can be made"
     budget = situation.budget()
     is_judged = budget and not in_force.current.plan.over_budget
     verdict = situation.verdict(budget.steady if budget and is_judged else math.inf)
@@ -250,7 +271,7 @@ def _values(situation: Situation) -> Iterator[tuple[str, str]]:
         yield "over_budget", str(plan.over_budget).lower()
         yield "remaining_m", f"{plan.length - situation.along:.1f}"
         yield "solve_s", f"{plan.solve_seconds:.3f}"
-        if budget:
+        if budget and situation.phase is not Phase.LANDED:
             yield "spare_m", f"{situation.verdict(budget.steady).spare:.1f}"
         if fix:
             yield "off_path_m", f"{in_force.cursor.offset:.1f}"

@@ -9,6 +9,7 @@ from cedop_planner.flight.waits import Waits
 from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.geometry.cursor import Cursor
 from cedop_planner.geometry.path import Path
+from cedop_planner.model.terrain import SLIGHT_DIP
 from cedop_planner.pictures import wording
 from cedop_planner.planning.account import Account
 
@@ -28,11 +29,13 @@ class PlanInForce:
     diversion: str = ""
     #: Metres along the path by which it is out of the zones that the aircraft was in.
     escape: float = 0.0
+    #: The rest of the plan that the way out has interrupted.
+    interrupted: Path | None = None
     #: Why it collects nothing.
     emptiness: str = ""
     #: The zones that it was made for, or has been found clear of.
     suits: Airspace | None = None
-    #: Whether its solve was cut short to get it out at once.
+    #: Whether its solve was cut short to get it out at once, or was too short for the terrain.
     hurried: bool = False
     #: Where the aircraft was when a request chose another start, until it moves away.
     waiting_at: complex | None = None
@@ -49,6 +52,15 @@ class PlanInForce:
     @cached_property
     def unserved(self) -> list[str]:
         return wording.unserved(self.current.plan.problem)
+
+    @cached_property
+    def low_until(self) -> float:
+        """The metres along the path after which it keeps its height over the ground."""
+        if not (heights := self.current.plan.heights):
+            return 0.0
+        along, _, highest = heights.survey
+        least = (1 - SLIGHT_DIP) * heights.terrain.altitude - 1.0
+        return float(along[heights.at(along) - highest < least].max(initial=0.0))
 
     def rewind(self) -> None:
         self.cursor.along, self.waits = 0.0, Waits(self.current.plan.holds)

@@ -57,6 +57,8 @@ class Intake:
         self.revision = 0
         situation = self._situation
         self._apply(settings.changes_from(before))
+        if situation.in_force and not situation.changes:
+            situation.last_good = settings, situation.field, situation.standing
         # An aircraft on the ground must not take off on a plan that may no longer hold.
         if not situation.phase.airborne:
             if situation.changes or situation.awaits_airspace:
@@ -210,6 +212,9 @@ class Intake:
     def refuse(self, topic: str, error: CedopError) -> None:
         """Report a message that could not be used, until a good one follows it."""
         self._situation.refused[topic] = error.with_traceback(None)
+
+    def accept(self, topic: str) -> None:
+        self._situation.refused.pop(topic, None)
 
     def _begin_flight(self) -> None:
         situation = self._situation

@@ -1,5 +1,6 @@
 """All that the planner knows at a moment, and what follows directly from it."""
 
+import copy
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -55,6 +56,8 @@ class Situation:
         #: Why the last automatic replan failed, and why a plan was withdrawn, until the next plan.
         self.failure: Outcome | None = None
         self.withdrawn: str | None = None
+        #: The settings, the field and the overrides that last gave a plan.
+        self.last_good: tuple[Settings, ActiveField | None, Request] | None = None
         #: Why the last message on a topic was refused, or could not be used.
         self.refused: dict[str, CedopError] = {}
         self.unusable: dict[str, str] = {}
@@ -77,6 +80,13 @@ class Situation:
         self.standing = replace(request, sensors=None, time_limit=None, iterations=None, seed=None)
         self.standing_field = field
         self.standing_from = spent
+
+    def as_last_planned(self) -> "Situation":
+        """Return a view with the present aircraft, battery, wind and zones, to plan from."""
+        assert self.last_good
+        earlier = copy.copy(self)
+        earlier.settings, earlier.standing_field, earlier.standing = self.last_good
+        return earlier
 
     @property
     def field(self) -> ActiveField | None:

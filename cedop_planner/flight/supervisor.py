@@ -22,6 +22,8 @@ from cedop_planner.planning.settings import Settings
 _WORTH_WAITING = 1.0
 # Seconds for which a void plan stays published on the ground, unless its replan fails.
 _GRACE = 3.0
+# A plan that leaves sensors and this share of its budget is searched for again, so many times.
+_IDLE_SHARE, _MOST_RETRIES = 0.25, 4
 
 
 class Supervisor(Intake, Readings):
@@ -44,6 +46,7 @@ class Supervisor(Intake, Readings):
         self._reasons: list[str] = []
         self._running: dict[Job, Preparation] = {}
         self._begun = self._adopted = self._plans = 0
+        self._may_fall_back, self._retries = True, 0
         self._void_since: float | None = None
         self._logged: set[diagnostics.Concern] = set()
 
@@ -72,10 +75,15 @@ class Supervisor(Intake, Readings):
         self._believe(self._jumps.overdue(at_once=True))
         self._begun += 1
         reasons = [] if request else self._reasons or ["asked to"]
-        job = Job(self._begun, tuple(reasons))
+        situation, urgent = self._situation, any(reason in triggers.URGENT for reason in reasons)
+        # An input that gives no plan must not stop the replans for the battery and the zones.
+        is_stuck = situation.failure and situation.last_good and situation.phase.airborne
+        job = Job(self._begun, tuple(reasons), bool(urgent and is_stuck and self._may_fall_back))
         try:
-            urgent = any(reason in triggers.URGENT for reason in reasons)
-            prepared = self._running[job] = prepare(self._situation, request, urgent, answering)
+            seen = situation.as_last_planned() if job.falls_back else situation
+            prepared = self._running[job] = prepare(seen, request, urgent, answering)
+            if reasons == [triggers.HURRIED] and self._retries:
+                prepared.task.search.seed += self._retries
             job.task, job.seconds = prepared.task, prepared.seconds
         except Exception as error:
             # A kept refusal is raised again and again, and its traceback would grow each time.
@@ -95,6 +103,7 @@ class Supervisor(Intake, Readings):
         if not (prepared and solution):
             outcome = Outcome.failure(job.error or RuntimeError("the job was never run"))
             if job.reasons:
+                self._may_fall_back = not job.falls_back
                 self._triggers.failed(
                     situation, prepared.edition if prepared else situation.edition
                 )
@@ -109,13 +118,14 @@ class Supervisor(Intake, Readings):
                 self._log(Level.WARN, f"{outcome.code.name}: {outcome.message}")
             return outcome
         self._triggers.succeeded()
-        situation.failure = None
+        situation.failure = situation.failure if job.falls_back else None
+        self._retries = self._retries + 1 if job.reasons == (triggers.HURRIED,) else 0
         is_optional = job.reasons and triggers.OPTIONAL.issuperset(job.reasons)
         if is_optional and self._no_better(solution.account.plan, prepared):
             self._keep_plan()
             return Outcome(ErrorCode.NONE, "the plan in force is as good")
         if job.reasons and self._is_safer_than(solution):
-            situation.changes = {r: n for r, n in situation.changes.items() if n > prepared.edition}
+            self._note_answered(job, prepared)
             self._keep_plan()
             return Outcome(ErrorCode.NONE, "the plan in force still fits, and no other does")
         return self._adopt(job, prepared, solution)
@@ -195,7 +205,7 @@ class Supervisor(Intake, Readings):
         plan = replace(account.plan, problem=replace(problem, budget=problem.budget - reserved))
         reason = job.reasons[0] if job.reasons else "requested"
         escape = solution.escape and solution.escape + plan.length - solution.account.plan.length
-        situation.withdrawn = None
+        before, situation.withdrawn = situation.in_force, None
         if not situation.phase.airborne or task.budgets:
             situation.day.later = solution.later
         situation.in_force = in_force = PlanInForce(
@@ -205,6 +215,7 @@ class Supervisor(Intake, Readings):
             given_up=tuple(missed_required(plan)),
             diversion=diagnostics.diversion(solution, task.problem),
             escape=escape,
+            interrupted=(before and before.interrupted) or task.initial if escape else None,
             emptiness="" if plan.collected else solution.emptiness,
             suits=task.problem.airspace,
             hurried=bool(job.reasons and task.search.time_limit)
@@ -212,10 +223,13 @@ class Supervisor(Intake, Readings):
             waiting_at=fix.position if fix and request.start else None,
             time=situation.clock.time,
         )
-        situation.changes = {r: n for r, n in situation.changes.items() if n > prepared.edition}
+        in_force.hurried |= self._is_poor(in_force)
+        self._note_answered(job, prepared)
         if not job.reasons:
             overrides = request.sensors is not None and triggers.SENSORS not in situation.changes
             situation.stand_by(request, prepared.field if overrides else None, prepared.spent)
+        if not job.falls_back:
+            situation.last_good = task.settings, prepared.field, situation.standing
         self._adopted, self._plans = job.number, self._plans + 1
         self._changed()
         self._log(Level.OK, f"planned ({reason}): {diagnostics.totals(plan)}")
@@ -230,9 +244,24 @@ class Supervisor(Intake, Readings):
         message = diagnostics.plan_fault(in_force) or summary
         return Outcome(code, message, needed, in_force.given_up, plan, reason, reserved, True)
 
+    def _note_answered(self, job: Job, prepared: Preparation) -> None:
+        self._situation.changes = {
+            reason: edition
+            for reason, edition in self._situation.changes.items()
+            if edition > prepared.edition or (job.falls_back and reason != triggers.ZONES)
+        }
+
+    def _is_poor(self, in_force: PlanInForce) -> bool:
+        """Over terrain a short search may find little, and another may well find more."""
+        plan, is_flying = in_force.current.plan, self._situation.phase.airborne
+        if not (plan.heights and is_flying and self._retries < _MOST_RETRIES):
+            return False
+        is_idle = in_force.account.spare > _IDLE_SHARE * plan.problem.budget
+        return is_idle and plan.reward < plan.problem.rewards.sum()
+
     def _keep_plan(self) -> None:
         """The same surplus or hurry must not call for a replan again."""
         situation = self._situation
         if situation.in_force and (budget := situation.budget()):
             situation.in_force.slack = situation.verdict(budget.steady).spare
-            situation.in_force.hurried = False
+            situation.in_force.hurried = self._is_poor(situation.in_force)

@@ -20,6 +20,8 @@ CLIMB_COSTS = {"fixed_wing": 8.0, "multicopter": 2.0}
 # A plane that is out of its limits returns at this share of its rates, within these seconds more.
 _RECOVERY_SHARE, _RECOVERY_SECONDS = 0.8, 30.0
 _GIVE = 2.0
+#: To be this share of the altitude too low is worth neither a circle nor a warning.
+SLIGHT_DIP = 0.1
 
 
 @dataclass(frozen=True)

@@ -92,7 +92,8 @@ class Settings:
         plain = {name: given[name] for name in cls.__dataclass_fields__.keys() & given.keys()}
         settings = cls(**{**plain, **converted})
         if settings.terrain_files:
-            settings.terrain(Ground([]))  # It raises when the limits conflict.
+            # These raise when the limits conflict.
+            settings.terrain(Ground([])).check_suits(1.0, settings.slant_height)
         elif 0 < given["ceiling"] < vehicle.altitude:
             raise InputError("the altitude is above the ceiling: lower it, or raise the ceiling")
         return settings

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from support import hills
 
-from cedop_planner import Airspace, Circle, Origin, Sensor
+from cedop_planner import Airspace, Circle, InputError, Origin, Sensor, Wind
+from cedop_planner.flight.status import Level
 from cedop_planner.planning.settings import Settings
 from cedop_planner.sim.closed_loop import ClosedLoop
 
@@ -78,3 +79,35 @@ def test_without_the_ground_there_is_no_plan(tmp_path):
     loop = flight(tmp_path, "multicopter", origin=[48.5, 8.5])
     loop.fly(3)
     assert (loop.plans, "N48E008" in loop.outcomes[-1].message) == ([], True)
+
+
+def test_a_plane_circles_rather_than_fly_low_when_the_wind_comes_behind_it(tmp_path):
+    loop = flight(tmp_path, "fixed_wing")
+    heights_flown(loop, lambda: loop.model.x > 250)
+    loop.model.wind = Wind(8, 0)
+    loop.supervisor.set_wind(8, 0, loop.now, loop.now)
+    assert heights_flown(loop).min() > 43
+    assert "the wind changed" in [outcome.reason for outcome in loop.outcomes]
+
+
+@pytest.mark.parametrize(("height", "level"), [(48, Level.OK), (35, Level.WARN), (15, Level.ERROR)])
+def test_an_aircraft_that_is_too_low_is_never_ok(tmp_path, height, level):
+    loop = flight(tmp_path, "multicopter")
+    heights_flown(loop, lambda: loop.model.x > 100)
+    while loop.model.z - loop.model.ground > height:
+        loop.model.z -= 2
+        loop.step()
+    assert loop.supervisor.status(loop.now).level == level
+
+
+def test_the_mission_goes_on_after_the_way_out_of_a_zone(tmp_path):
+    loop = flight(tmp_path, "fixed_wing")
+    heights_flown(loop, lambda: loop.model.x > 200)
+    loop.supervisor.set_airspace(Airspace([Circle(loop.model.x, loop.model.y, 80)]))
+    loop.fly()
+    assert loop.passed_at.keys() == {"top", "behind"}
+
+
+def test_a_slant_range_without_a_ceiling_is_refused_as_a_setting(tmp_path):
+    with pytest.raises(InputError, match="ceiling"):
+        flight(tmp_path, "multicopter", ceiling=0, slant_range=True)

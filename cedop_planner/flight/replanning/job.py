@@ -64,6 +64,8 @@ class Job:
     number: int
     #: Why the planner began it by itself, or nothing if it answers a request.
     reasons: tuple[str, ...]
+    #: Whether it sets aside the newest settings and sensors, which have given no plan.
+    falls_back: bool = False
     task: Task | None = None
     #: Real seconds that it is expected to take.
     seconds: float = 0.0

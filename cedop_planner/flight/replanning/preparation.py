@@ -124,13 +124,14 @@ def prepare(
     if start.lead_in:
         problem, on_lead_in = _after(start.lead_in, problem)
     is_emergency = _is_emergency(situation, request if asked else Request(), budget, start)
+    interrupted = situation.in_force and situation.in_force.interrupted
     task = Task(
         problem=problem,
         approach=None if problem.goal_heading is not None else _approach(situation, problem),
         settings=settings,
         search=search,
         held_back=_held_back(situation, budget),
-        initial=start.rest,
+        initial=interrupted if interrupted and under_way and not urgent else start.rest,
         airborne=not start.takes_off,
         endurance=_endurance(situation, problem, budget) if is_emergency else None,
         may_give_up=under_way and not asked,

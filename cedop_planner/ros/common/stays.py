@@ -1,6 +1,6 @@
 """Dwell and holds, which travel beside the released messages that have no room for them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from cedop_msgs import msg
@@ -9,13 +9,17 @@ from std_msgs.msg import Header
 
 from cedop_planner.model.check import check_holds
 from cedop_planner.model.plan import Plan
-from cedop_planner.model.problem import Sensor
+from cedop_planner.model.problem import Sensor, check_sensors
 from cedop_planner.model.stays import Hold
 from cedop_planner.ros.common.qos import LATCHED
 
 
 def dwell_messages(sensors: Iterable[Sensor]) -> list[msg.Dwell]:
     return [msg.Dwell(id=sensor.id, seconds=sensor.dwell) for sensor in sensors if sensor.dwell]
+
+
+def check_dwells(dwells: Sequence[msg.Dwell]) -> None:
+    check_sensors([Sensor(dwell.id, 0, 0, dwell=dwell.seconds) for dwell in dwells])
 
 
 def with_dwells(sensors: Iterable[Sensor], dwells: Iterable[msg.Dwell]) -> Iterable[Sensor]:

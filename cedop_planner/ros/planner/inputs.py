@@ -14,12 +14,13 @@ from cedop_planner.flight.errors import ForeignFrameError
 from cedop_planner.flight.supervisor import Supervisor
 from cedop_planner.flight.telemetry import messages as telemetry
 from cedop_planner.model.errors import InputError
+from cedop_planner.model.text import some
 from cedop_planner.ros.common.conversions import airspace_from, seconds, sensors_from
 from cedop_planner.ros.common.inbox import subscribe_to_events, subscribe_to_state
 from cedop_planner.ros.common.message_frames import Frame, Frames
 from cedop_planner.ros.common.qos import TELEMETRY
 from cedop_planner.ros.common.spin import now
-from cedop_planner.ros.common.stays import with_dwells
+from cedop_planner.ros.common.stays import check_dwells, with_dwells
 
 
 class Inputs:
@@ -69,6 +70,12 @@ class Inputs:
         self._on_change()
 
     def _set_dwells(self, message: DwellArray) -> None:
+        try:
+            check_dwells(message.dwells)
+        except InputError as error:
+            self._supervisor.refuse("dwells", error)
+            return
+        self._supervisor.accept("dwells")
         self._dwells = message.dwells
         if "sensors" in self._latest:
             self._state("sensors", self._latest["sensors"])
@@ -88,6 +95,9 @@ class Inputs:
         self._supervisor.set_sensors(
             with_dwells(sensors_from(message.sensors, frame), self._dwells)
         )
+        ids = {sensor.id for sensor in message.sensors}
+        if unknown := [dwell.id for dwell in self._dwells if dwell.id not in ids]:
+            self._node.get_logger().warning(f"dwells names {some(unknown)}, which sensors lacks")
 
     def _airspace(self, message: Airspace, frame: Frame) -> None:
         for zone in message.zones:

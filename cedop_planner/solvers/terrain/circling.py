@@ -32,6 +32,7 @@ def with_circles(problem: Problem, path: Path, along: Floats, tube: Tube) -> Pat
             np.concatenate([tube.seconds[:place], seconds, tube.seconds[after:] + np.ptp(seconds)]),
             np.concatenate([tube.lowest[:place], lowest, tube.lowest[after:]]),
             np.concatenate([tube.highest[:place], highest, tube.highest[after:]]),
+            tube.may_dip,
         )
         along = np.insert(along, place, np.full(len(seconds) - 1, along[place]))
     parts, begin = [], 0.0

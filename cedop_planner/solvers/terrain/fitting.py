@@ -1,5 +1,6 @@
 """Give a path the profile that climbs least."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -18,12 +19,20 @@ _MOST_PASSES = 5
 
 def fitted(level: Plan, problem: Problem, terrain: Terrain) -> Plan:
     """Return the level plan as one of this problem, with heights. Raises BlockedError."""
+    if terrain.start_altitude is not None and not terrain.may_slow:
+        # A plane in the air circles rather than lose height over the ground, where it can.
+        with suppress(BlockedError):
+            return _fitted(level, problem, terrain, may_dip=False)
+    return _fitted(level, problem, terrain, may_dip=True)
+
+
+def _fitted(level: Plan, problem: Problem, terrain: Terrain, *, may_dip: bool) -> Plan:
     path, ends = level.path, end_heights(problem, terrain)
     for passes_left in reversed(range(_MOST_PASSES)):
         survey = terrain.ground.survey(path, problem.airspace.clearance)
         assert problem.airspeed
         seconds = problem.air_distances_to(path, survey.along) / problem.airspeed
-        tube = Tube(terrain, ends, seconds, survey.lowest, survey.highest)
+        tube = Tube(terrain, ends, seconds, survey.lowest, survey.highest, may_dip)
         if (closed := ~(tube.floor <= tube.roof)).any():
             raise _blocked(path, survey.along[closed])
         if terrain.may_slow or (fault := tube.first_fault()) is None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.problem import Problem
-from cedop_planner.model.terrain import Terrain
+from cedop_planner.model.terrain import SLIGHT_DIP, Terrain
 from cedop_planner.model.vehicle import GRAVITY
 
 #: The metres that a profile keeps inside its limits at its bends, so that few bends are needed.
@@ -21,12 +21,21 @@ class BlockedError(Exception):
 
 
 class Tube:
-    """A padded floor and roof, at places that are reached after `seconds`."""
+    """A padded floor and roof, at places that are reached after `seconds`.
+
+    A plane in the air that `may_dip` has all the room that the terrain's limits give it.
+    """
 
     def __init__(
-        self, terrain: Terrain, ends: Floats, seconds: Floats, lowest: Floats, highest: Floats
+        self,
+        terrain: Terrain,
+        ends: Floats,
+        seconds: Floats,
+        lowest: Floats,
+        highest: Floats,
+        may_dip: bool,
     ) -> None:
-        self.terrain, self.ends = terrain, ends
+        self.terrain, self.ends, self.may_dip = terrain, ends, may_dip
         self.seconds, self.lowest, self.highest = seconds, lowest, highest
         self.floor, self.roof = self.limits(lowest, highest, seconds)
         tops = np.fmax(ends, self.floor[[0, -1]])
@@ -37,6 +46,10 @@ class Tube:
     def limits(self, lowest: Floats, highest: Floats, seconds: Floats) -> tuple[Floats, Floats]:
         first = self.lowest[0], self.highest[0]
         floor, roof = self.terrain.limits(lowest, highest, seconds, first)
+        if (start := self.terrain.start_altitude) is not None and not self.may_dip:
+            altitude = self.terrain.altitude
+            kept = min(start - first[1], altitude) - SLIGHT_DIP * altitude - PAD
+            floor = np.maximum(floor, highest + kept)
         return floor + PAD, roof - PAD
 
     def reach(self) -> tuple[Floats, Floats]:
