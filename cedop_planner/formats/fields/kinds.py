@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 
 from cedop_planner.formats.documents import parse_json, parse_xml, parse_yaml
 from cedop_planner.formats.fields.benchmarks import benchmark_table
+from cedop_planner.formats.gis.archives import unread_members
 from cedop_planner.formats.gis.features import Layer
 from cedop_planner.formats.gis.geojson import geojson_layer, is_geojson
 from cedop_planner.formats.gis.gpx import gpx_layer
@@ -20,6 +21,7 @@ from cedop_planner.formats.tables.delimited import text_table
 from cedop_planner.formats.tables.table import EAST, NORTH, Table, check_count, record_table
 from cedop_planner.formats.tables.workbook import is_workbook, workbook_table
 from cedop_planner.model.errors import InputError
+from cedop_planner.model.text import some
 
 _SETTINGS = ("start", "goal", "budget", "turn_radius", "radius", "origin")
 _LISTS = ("sensors", "nodes", "points", "targets", "waypoints", "locations")
@@ -39,6 +41,8 @@ def read_table(source: Source, named: Mapping[str, str], sheet: str | None) -> T
 def _content(source: Source, named: Mapping[str, str], sheet: str | None) -> Table | Layer:
     if is_workbook(source):
         return workbook_table(source, named, sheet)
+    if source.is_zip and (maps := unread_members(source)[0]):
+        source.warnings.append(f"files in the archive that were not read: {some(maps)}")
     if holds_layers(source):
         return _choose_layer(gis_layers(source), sheet)
     if sheet is not None:

@@ -22,6 +22,7 @@ _AROUND_COMMA = re.compile(r" ?, ?")
 
 def kml_layer(root: Element, warnings: list[str]) -> Layer:
     _warn_of_links(_links(root), warnings)
+    _warn_of_overlays([root], warnings)
     return Layer(list(_features([root])))
 
 
@@ -45,6 +46,7 @@ def kmz_layer(source: Source, unlinked_too: bool = False) -> Layer:
                 elif member not in queue:
                     queue.append(member)
     _warn_of_links(outside, source.warnings)
+    _warn_of_overlays(roots, source.warnings)
     return Layer(list(_features(roots)))
 
 
@@ -57,6 +59,15 @@ def _warn_of_links(links: list[str], warnings: list[str]) -> None:
         warnings.append(
             f"it links to {some([link[:200] for link in links], 5)}, and links are not followed: "
             "save what they hold as a file, and give that too"
+        )
+
+
+def _warn_of_overlays(roots: list[Element], warnings: list[str]) -> None:
+    overlays = (overlay for root in roots for overlay in root.iter("groundoverlay"))
+    if names := [cells.text(overlay.findtext("name"))[:40] or "unnamed" for overlay in overlays]:
+        warnings.append(
+            f"a GroundOverlay is a picture, and is not read: {some(names, 5)}; draw what matters "
+            "in it as placemarks"
         )
 
 

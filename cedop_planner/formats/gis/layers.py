@@ -14,7 +14,7 @@ from cedop_planner.model.text import printable
 
 # GDAL also opens formats that point at other files and at servers, so it is given only these.
 _SIGNATURES = {".shp": b"\x00\x00\x27\x0a", ".gpkg": b"SQLite format 3\x00"}
-_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".gpkg")
+PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".gpkg")
 
 
 def holds_layers(source: Source) -> bool:
@@ -34,7 +34,7 @@ def gis_layers(source: Source) -> list[Layer]:
     with source.archive() as archive, tempfile.TemporaryDirectory() as scratch:
         folders: dict[PurePosixPath, Path] = {}
         for name in map(PurePosixPath, archive.namelist()):
-            if name.suffix.lower() in _PARTS and "__MACOSX" not in name.parts:
+            if name.suffix.lower() in PARTS and "__MACOSX" not in name.parts:
                 folder = folders.setdefault(name.parent, Path(scratch, str(len(folders))))
                 folder.mkdir(exist_ok=True)
                 (folder / name.name.lower()[-100:]).write_bytes(archive.read(str(name)))

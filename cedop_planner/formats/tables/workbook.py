@@ -35,23 +35,32 @@ def is_workbook(source: Source) -> bool:
 
 def workbook_table(source: Source, named: Mapping[str, str], sheet: str | None) -> Table:
     """Read the named sheet, or else the only visible one that has coordinates."""
-    pages, count = _pages(source, named, sheet)
+    pages, titles = _pages(source, named, sheet)
     if len(pages) > 1:
-        titles = listed([page.name for page in pages])
-        raise InputError(f"the sheets {titles} each have coordinates: choose one with --sheet")
+        names = listed([page.name for page in pages])
+        raise InputError(f"the sheets {names} each have coordinates: choose one with --sheet")
     table = grid_table(_rows(pages[0]), named)
-    if count > 1:
+    if len(titles) > 1:
         table.notes.append(f"sheet {pages[0].name!r}")
     return table
 
 
 def workbook_tables(source: Source) -> list[Table]:
-    """Read every visible sheet that has coordinates."""
-    return [grid_table(_rows(page), {}) for page in _pages(source, {}, None)[0]]
+    """Read every visible sheet that has coordinates, and name the others unless they are empty."""
+    pages, titles = _pages(source, {}, None)
+    read = {page.name for page in pages}
+    if unread := [title for title, is_empty in titles.items() if not (is_empty or title in read)]:
+        source.warnings.append(
+            f"sheets that were not read: {listed(unread)}; if one holds zones, unhide it, or head "
+            "its columns name,lat,lon,radius"
+        )
+    return [grid_table(_rows(page), {}) for page in pages]
 
 
-def _pages(source: Source, named: Mapping[str, str], sheet: str | None) -> tuple[list[Any], int]:
-    """Return the sheets with coordinates, or else the first, and how many there are in all."""
+def _pages(
+    source: Source, named: Mapping[str, str], sheet: str | None
+) -> tuple[list[Any], dict[str, bool]]:
+    """Return the sheets with coordinates, or else the first, and whether each title is empty."""
     import python_calamine as calamine
 
     try:
@@ -70,7 +79,8 @@ def _pages(source: Source, named: Mapping[str, str], sheet: str | None) -> tuple
     fields = [
         p for p, head in zip(pages, heads, strict=True) if header_index(head, named) is not None
     ]
-    return fields or pages[:1], len(titles)
+    empty = {page.name for page in pages if page.start is None}
+    return fields or pages[:1], {title: title in empty for title in titles}
 
 
 def _rows(page: Any) -> Iterator[Row]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from cedop_planner.formats.documents import parse_json, parse_xml
+from cedop_planner.formats.gis.archives import unread_members
 from cedop_planner.formats.gis.features import Feature, Layer
 from cedop_planner.formats.gis.geojson import geojson_layer, is_geojson
 from cedop_planner.formats.gis.grids import Grid
@@ -22,6 +23,7 @@ from cedop_planner.formats.zones.coordinates import Units
 from cedop_planner.formats.zones.ed269 import ed269_features, ed269_zones
 from cedop_planner.formats.zones.openair import is_openair, openair_features
 from cedop_planner.model.errors import InputError
+from cedop_planner.model.text import some
 
 _JSON = re.compile(r"\s*(?:\{|\[\s*[{\[\]])")
 _UNKNOWN = (
@@ -34,6 +36,8 @@ def read_layers(source: Source, grid: Grid | None) -> list[tuple[Layer, Units]]:
     try:
         if is_workbook(source):
             return [_table_layer(table, source, grid) for table in workbook_tables(source)]
+        if source.is_zip:
+            _check_members(source)
         if holds_layers(source):
             return [(layer, Units.OF_THE_FIELD) for layer in gis_layers(source)]
         if source.is_zip:
@@ -41,6 +45,20 @@ def read_layers(source: Source, grid: Grid | None) -> list[tuple[Layer, Units]]:
         return [_text_layer(source, grid)]
     except NoHeaderError:
         raise InputError(_UNKNOWN) from None
+
+
+def _check_members(source: Source) -> None:
+    maps, others = unread_members(source)
+    if maps:
+        raise InputError(
+            f"the archive holds {some(maps)}, whose zones would be lost: unzip it, and give each "
+            "file of zones"
+        )
+    if others:
+        source.warnings.append(
+            f"files in the archive that were not read: {some(others)}; if one holds zones, unzip "
+            "it and give it too"
+        )
 
 
 def _text_layer(source: Source, grid: Grid | None) -> tuple[Layer, Units]:

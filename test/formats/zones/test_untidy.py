@@ -1,0 +1,60 @@
+"""No zone is dropped, shrunk or misplaced in silence."""
+
+import json
+import zipfile
+
+import openpyxl
+import pytest
+from support.files import ZURICH, written
+
+from cedop_planner import InputError
+from cedop_planner.formats import read_airspace
+
+HEADER = "name,lat,lon,radius\n"
+YARD = [[8.544, 47.371], [8.546, 47.371], [8.546, 47.373], [8.544, 47.373], [8.544, 47.371]]
+RING = " ".join(f"{x},{y}" for x, y in YARD)
+MARK = f"<Placemark><LinearRing><coordinates>{RING}</coordinates></LinearRing></Placemark>"
+
+
+def read(path, content=None, **options):
+    if content is not None:
+        path = written(path, "zones.txt", content)
+    said = []
+    airspace = read_airspace(path, origin=ZURICH, reach=3000, on_warning=said.append, **options)
+    return airspace.keep_out, " ".join(said)
+
+
+def feature(kind, coordinates, **properties):
+    geometry = {"type": kind, "coordinates": coordinates}
+    return json.dumps({"type": "Feature", "geometry": geometry, "properties": properties})
+
+
+def test_a_sheet_that_is_not_read_is_named(tmp_path):
+    book = openpyxl.Workbook()
+    for title, lat in (("Read", "lat"), ("Foreign", "Breite"), ("Hidden", "lat")):
+        sheet = book.create_sheet(title)
+        sheet.append(["name", lat, "lon", "radius"])
+        sheet.append(["mast", 47.37, 8.545, 100])
+    sheet.sheet_state = "hidden"
+    book.save(tmp_path / "z.xlsx")
+    zones, said = read(tmp_path / "z.xlsx")
+    assert (len(zones), "not read: 'Foreign', 'Hidden';" in said) == (1, True)
+
+
+def test_a_member_of_an_archive_that_is_not_read_is_named(tmp_path):
+    def read_with(name):
+        with zipfile.ZipFile(tmp_path / "z.kmz", "w") as archive:
+            archive.writestr("doc.kml", f"<kml>{MARK}</kml>")
+            archive.writestr(name, feature("Polygon", [YARD]))
+        return read(tmp_path / "z.kmz")[1]
+
+    for name in ("files/in.kmz", "more.ZIP", "more.geojson", "more.json"):
+        with pytest.raises(InputError, match=f"holds {name}.*unzip"):
+            read_with(name)
+    assert "not read: more.csv" in read_with("more.csv")
+    assert not read_with("files/icon.png")
+
+
+def test_an_overlay_is_named(tmp_path):
+    text = f"<kml>{MARK}<GroundOverlay><name>chart</name></GroundOverlay></kml>"
+    assert "not read: chart" in read(tmp_path, text)[1]
