@@ -14,11 +14,11 @@ _FALSE = {"0", "0.0", "false", "f", "no", "n", "optional", "nein", "falsch", "no
 UNITS = {
     word: metres
     for metres, words in {
-        1.0: "m metre metres meter meters",
-        1000.0: "km kilometre kilometres kilometer kilometers",
+        1.0: "m metre metres meter meters metern mtr mtrs mètre mètres metros metri",
+        1000.0: "km kms kilometre kilometres kilometer kilometers kilomètres kilómetros",
         0.01: "cm",
         0.001: "mm",
-        0.3048: "ft feet foot",
+        0.3048: "ft feet foot fuß pieds",
         1200 / 3937: "ftus usft",
         0.9144: "yd yds yard yards",
         1609.344: "mi sm mile miles",
@@ -26,6 +26,12 @@ UNITS = {
     }.items()
     for word in words.split()
 }
+#: The spellings of a nautical mile, in lower case and with a space between words.
+NAUTICAL = re.compile(
+    r"\b(?:n ?m(?:i|iles?)?|naut(?:ic\w*|isch\w*)?(?: ?m(?:i|iles?|eilen?)?)?"
+    r"|(?:sea|see|zee) ?m(?:iles?|eilen?|ijl|ijlen)"
+    r"|mi(?:lles?|llas?|lhas?|gli[ao]) (?:n[aá]ut|marin)\w*)\b"
+)
 
 SECONDS = {
     name: seconds
@@ -42,7 +48,7 @@ _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2})([., '])(\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL_MARK = re.compile(r"[+-]?[\d ]*(?:[.,']\d{3})*([.,])\d+(?:[eE][+-]?\d+)?")
-_WITH_UNIT = re.compile(rf"(.*\d) ?({'|'.join(UNITS)})(?: miles?)?")
+_WITH_UNIT = re.compile(r"(.*\d) ?(\D+)")
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW])? ?([+-])? ?{_PART}(?:(?: ?[°:] ?| ){_PART}(?:(?: ?[':] ?| ){_PART} ?\"?| ?')?| ?°)?"
@@ -113,10 +119,17 @@ def length(cell: object, mark: str | None = ".", unit: float = 1.0) -> float:
     if (
         isinstance(cell, str)
         and not cell[-1:].isdigit()
-        and (match := _WITH_UNIT.fullmatch(_normal(cell).lower()))
+        and (match := _WITH_UNIT.fullmatch(_normal(cell)))
+        and (own := length_unit(match[2]))
     ):
-        cell, unit = match[1], UNITS[match[2]]
+        cell, unit = match[1], own
     return number(cell, mark) * unit
+
+
+def length_unit(cell: object) -> float | None:
+    """Return the metres in a unit, if the cell holds that and nothing else."""
+    spelled = " ".join(_normal(cell).lower().replace(".", " ").split())
+    return UNITS.get(NAUTICAL.sub("nm", spelled).replace("statute ", ""))
 
 
 def duration(cell: object, mark: str | None = ".", unit: float = 1.0) -> float:

@@ -52,6 +52,23 @@ _PLACE = re.compile(
     r"|lat(?:itude)?(?:lng|long?|longitude)|(?:lng|long?|longitude)lat(?:itude)?)(?:wkt|2d)?"
 )
 _NO_LENGTH = re.compile(r"°|\b(?:deg|degrees?|px|pixels?|dbm?|sec)\b")
+_REMARK = re.compile(
+    rf"{_FILLER.pattern}|approx\w*|est|estimated|optional|required|min|max|nominal|radio|radius"
+    r"|range|[xyen]|east|north|easting|northing|grid|zone|epsg|[a-z]*\d+[a-z]?"
+)
+_UNIT_HEADINGS = [
+    "unit",
+    "units",
+    "uom",
+    "einheit",
+    "unité",
+    "unite",
+    "unidad",
+    "unidade",
+    "unità",
+    "eenheid",
+    "enhet",
+]
 _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]")
 _WORDS = re.compile(r"[^\W_]+")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
@@ -166,7 +183,7 @@ def listed(headings: Sequence[object]) -> str:
 def _role(heading: str) -> tuple[str, tuple[int, int]]:
     """Return the role, and a rank that is lower for a better name."""
     heading = heading[:200]
-    outer = words(_BRACKETS.sub(" ", heading))
+    outer = _unit_words(_BRACKETS.sub(" ", heading))
     if _QUALIFIED.keys() & outer and _is_part_of_an_angle(heading):
         return "", (0, 0)
     bare = [word for word in outer if not _FILLER.fullmatch(word) and word not in cells.UNITS]
@@ -211,9 +228,26 @@ def _measures_something_else(name: str, heading: str) -> bool:
 
 def unit_in(heading: str) -> float | None:
     """Return the metres in the unit that a heading names, as in `range (km)`."""
-    found = words(heading.replace("ftUS", "ftus").replace("NMi", "nmi"))
+    found = _unit_words(heading.replace("ftUS", "ftus"))
     units = [cells.UNITS[word] for word in found if word in cells.UNITS]
-    return cells.UNITS["nautical"] if "nautical" in found else units[-1] if units else None
+    return cells.UNITS["nm"] if "nm" in found else units[-1] if units else None
+
+
+def unknown_unit(heading: str) -> str:
+    """Return what a length's heading has in brackets, if that is neither a unit nor a remark."""
+    doubtful = (
+        text for text in _BRACKETS.findall(heading) if not all(map(_REMARK.fullmatch, words(text)))
+    )
+    return "" if unit_in(heading) else next(doubtful, "")[1:-1]
+
+
+def _unit_words(heading: str) -> list[str]:
+    """Return the words, with every spelling of a nautical mile as `nm`."""
+    found = words(heading)
+    # In `UTM N (m)`, N is north.
+    if {"n", "m"} <= set(found) and {"utm", *NAMES["x"], *NAMES["y"]} & set(found):
+        return found
+    return cells.NAUTICAL.sub("nm", " ".join(found)).split()
 
 
 def is_length(heading: str) -> bool:
@@ -230,7 +264,7 @@ def unit_column(headings: Sequence[str], role: str, index: int) -> int | None:
     beside = None
     for other, heading in enumerate(headings):
         found = words(heading)
-        rest = "".join(word for word in found if word not in ("unit", "units", "uom"))
+        rest = "".join(word for word in found if word not in _UNIT_HEADINGS)
         if rest != "".join(found) and rest in NAMES[role]:
             return other
         if found and not rest and other == index + 1 and role == "radius":

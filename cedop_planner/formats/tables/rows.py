@@ -18,9 +18,11 @@ from cedop_planner.formats.tables.columns import (
     listed,
     unit_column,
     unit_in,
+    unknown_unit,
     words,
 )
 from cedop_planner.formats.tables.table import EAST, NORTH, Row, Table, is_number
+from cedop_planner.formats.tables.units import as_metres, remark_doubt, unit_doubt
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.model import values
 from cedop_planner.model.errors import InputError
@@ -67,6 +69,9 @@ class RowReader:
         self._units: dict[str, tuple[float, int | None]] = {
             role: self._unit(role) for role in ("x", "y", "radius") if role in self.columns
         }
+        #: By role, what stands in the place of a length's unit and is none. Metres are assumed.
+        self.unknown_units: dict[str, str] = {}
+        self._doubt_units(table.remarks, warnings)
 
     @property
     def headings(self) -> dict[str, str]:
@@ -159,6 +164,50 @@ class RowReader:
             return self.grid.unit, None
         return unit or 1.0, None if unit else unit_column(self._headings, role, index)
 
+    def _lacks_a_unit(self, role: str) -> bool:
+        index, beside = self.columns[role].index, self._units[role][1]
+        if unit_in(self._headings[index]) or (role != "radius" and self.grid):
+            return False
+        return any(
+            cells.text(row.at(index))[-1:].isdigit()
+            and (beside is None or cells.is_missing(row.at(beside)))
+            for row in self.rows
+        )
+
+    def _doubt_units(self, remarks: list[str], warnings: list[str]) -> None:
+        used = {index for _, index in self._units.values()}
+        used |= {column.index for column in self.columns.values()}
+        others = [
+            (heading, row.at(index))
+            for row in self.rows[:20]
+            for index, heading in enumerate(self._headings[:200])
+            if index not in used
+        ]
+        for role in self._units:
+            heading, unknown = (
+                self._headings[self.columns[role].index],
+                self._drop_unit_column(role),
+            )
+            if not self._lacks_a_unit(role):
+                continue
+            doubt = remark_doubt(remarks) or unit_doubt(others if role == "radius" else ())
+            if unknown := unknown or unknown_unit(heading):
+                self.unknown_units[role] = unknown[:30]
+                doubt = f"{unknown[:30]!r} is not a known unit"
+            if doubt:
+                warnings.append(f"column {as_metres(heading, doubt)}")
+
+    def _drop_unit_column(self, role: str) -> str:
+        """An `Einheit` that holds no length may be a plot or a team. Return its first value."""
+        unit, index = self._units[role]
+        if index is None or {"unit", "units", "uom"} & set(words(self._headings[index])):
+            return ""
+        given = [cells.text(c) for row in self.rows if not cells.is_missing(c := row.at(index))]
+        if not given or any(map(unit_in, set(given))):
+            return ""
+        self._units[role] = unit, None
+        return given[0]
+
     def _set_aside_totals_and_units(self, notes: list[str]) -> None:
         rows = self.rows
         if not rows or not rows[0].place.startswith("row"):
@@ -168,10 +217,9 @@ class RowReader:
         if rows and self._is_units(rows[0]):
             units = rows.pop(0)
             notes.append(f"{units.place} read as units")
-            self._headings = [
-                f"{heading} {cells.text(units.at(index)).strip('-=:')}".strip()
-                for index, heading in enumerate(self._headings)
-            ]
+            for index, heading in enumerate(self._headings):
+                if unit := cells.text(units.at(index)).strip("-=:()[]"):
+                    self._headings[index] = f"{heading} ({unit})" if heading else unit
 
     def _is_units(self, row: Row) -> bool:
         axes = [cells.text(self.cell(row, role)) for role in self.columns if role in _AXES]
@@ -256,6 +304,8 @@ def _find_columns(table: Table, named: Mapping[str, str], prefer_xy: bool) -> di
 
 
 def _is_unit(text: str) -> bool:
+    if cells.length_unit(text.strip("()[]")):
+        return True
     return bool(text.strip("-–—?")) and all(map(_UNIT_WORD.fullmatch, words(text)))
 
 

@@ -50,6 +50,8 @@ class Table:
         The file's own `start`, `goal`, `budget`, `turn_radius`, `radius` and `origin`, if any.
     mark
         The decimal marks to accept when the cells do not show one.
+    remarks
+        The text of its titles and comments.
     """
 
     header: Sequence[object]
@@ -58,6 +60,7 @@ class Table:
     settings: dict[str, object] = field(default_factory=dict)
     mark: str | None = None
     notes: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
 
 def limited(rows: Iterable[Row]) -> list[Row]:
@@ -109,7 +112,7 @@ def grid_table(rows: Iterator[Row], named: Mapping[str, str]) -> Table:
     head = list(islice(rows, HEADER_ROWS))
     index = header_index(head, named)
     if index is not None:
-        return _with_body(head[index].cells, chain(head[index + 1 :], rows))
+        return _with_body(head[:index], head[index].cells, chain(head[index + 1 :], rows))
     head = [row for row in head if not row.is_comment]
     first = next((index for index, row in enumerate(head) if _holds_data(row)), None)
     if first is None or not coordinate_roles(named):
@@ -117,7 +120,7 @@ def grid_table(rows: Iterator[Row], named: Mapping[str, str]) -> Table:
     width = max(len(row.cells) for row in head[first:])
     header = list(head[first - 1].cells) if first else []
     header += [f"column {number + 1}" for number in range(len(header), width)]
-    return _with_body(header, chain(head[first:], rows))
+    return _with_body([], header, chain(head[first:], rows))
 
 
 def record_table(records: Iterable[tuple[str, Mapping[str, object]]], wanted: set[str]) -> Table:
@@ -137,19 +140,25 @@ def record_table(records: Iterable[tuple[str, Mapping[str, object]]], wanted: se
     return Table(list(header), [Row(at, [named.get(key) for key in header]) for at, named in kept])
 
 
-def _with_body(header: Sequence[object], rows: Iterable[Row]) -> Table:
-    table, commented = Table(header, []), []
+def _with_body(titles: Sequence[Row], header: Sequence[object], rows: Iterable[Row]) -> Table:
+    table, commented = Table(header, [], remarks=list(map(_remark, titles))), []
     for row in rows:
         if not row.is_comment:
             table.rows.append(row)
         elif len(row.cells) == len(header) and _holds_data(row):
             commented.append(row)
+        elif len(table.remarks) < HEADER_ROWS:
+            table.remarks.append(_remark(row))
         check_count(max(len(table.rows), len(commented)))
     if commented and not table.rows and " " not in str(commented[0].cells[0]):
         table.rows = commented  # Every id is like #12.
     elif commented:
         table.notes.append(f"sensors commented out: {len(commented):,}, from {commented[0].place}")
     return table
+
+
+def _remark(row: Row) -> str:
+    return ", ".join(filter(None, map(cells.text, row.cells[:20])))[:500]
 
 
 def _holds_data(row: Row) -> bool:

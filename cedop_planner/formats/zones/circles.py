@@ -18,6 +18,9 @@ def circle_features(table: Table, reader: RowReader, warnings: list[str]) -> lis
         ):
             raise NoHeaderError
         raise InputError("it has positions but no `radius` column: add one, to make each a circle")
+    if unit := reader.unknown_units.get("radius"):
+        heading = reader.columns["radius"].heading
+        raise InputError(f"column {heading!r} has the unknown unit {unit!r}: give m, km, ft or NM")
     positions = [reader.position(row) for row in reader.rows]
     points = reader.on_earth(np.array([at for at in positions if at]).reshape(-1, 2), warnings)
     centres = iter((points[:, ::-1] if reader.in_degrees or reader.grid else points).tolist())

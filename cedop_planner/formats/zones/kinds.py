@@ -13,9 +13,11 @@ from cedop_planner.formats.gis.kml import kml_layer, kmz_layer
 from cedop_planner.formats.gis.layers import gis_layers, holds_layers
 from cedop_planner.formats.gis.wkt import cell_layer
 from cedop_planner.formats.source import Source
+from cedop_planner.formats.tables.columns import role_of, unit_in
 from cedop_planner.formats.tables.delimited import text_table
 from cedop_planner.formats.tables.rows import RowReader
 from cedop_planner.formats.tables.table import NoHeaderError, Table
+from cedop_planner.formats.tables.units import as_metres, remark_doubt
 from cedop_planner.formats.tables.workbook import is_workbook, workbook_tables
 from cedop_planner.formats.zones import ground_stations
 from cedop_planner.formats.zones.circles import circle_features
@@ -91,6 +93,9 @@ def _table_layer(table: Table, source: Source, grid: Grid | None) -> tuple[Layer
     # Rows that were passed over are only a note for a field, but here each may be a zone.
     source.warnings += [note.replace("sensors", "zones") for note in table.notes]
     if layer := cell_layer(table, {}, source.warnings):
+        if doubt := remark_doubt(table.remarks):
+            bare = (h for h in map(str, table.header) if role_of(h) == "radius" and not unit_in(h))
+            source.warnings += [f"column {as_metres(heading, doubt)}" for heading in bare]
         return layer, Units.OF_THE_FIELD
     table.notes.clear()
     doubts: list[str] = []

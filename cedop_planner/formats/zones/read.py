@@ -11,7 +11,7 @@ import numpy as np
 
 from cedop_planner.formats.atomic import FilePath
 from cedop_planner.formats.gis import globe
-from cedop_planner.formats.gis.features import DOUBT, Feature, Layer
+from cedop_planner.formats.gis.features import Feature, Layer
 from cedop_planner.formats.gis.grids import Grid
 from cedop_planner.formats.source import Source, reading
 from cedop_planner.formats.zones import limits
@@ -33,6 +33,8 @@ _CIRCUITS, _UNKNOWN_SIZE = 2000.0, 10_000.0
 _USUAL_REACH = 50_000.0
 # A file with no more corners than this is kept whole, however far its zones lie.
 _FEW_CORNERS = 1000
+# A radius of fewer metres than this is more likely in kilometres or miles.
+_TINY = 3.0
 _LISTED = 10
 
 Paths = Iterable[FilePath] | FilePath
@@ -200,8 +202,10 @@ class _Reader:
         def warn(event: str) -> None:
             self._warned[f"a shape {event}"].append(shape.label)
 
-        if doubt := shape.properties.get(DOUBT):
+        for doubt in shape.doubts:
             warn(doubt)
+        if shape.radius and shape.radius < _TINY and not shape.is_fence:
+            warn(f"has a radius of under {_TINY:g} m, so check its unit")
         if shape.is_fence != as_fence:
             role = "fences to stay inside" if shape.is_fence else "zones to keep out of"
             self._noted[f"shapes that it marks as {role}"].append(shape.label)

@@ -1,15 +1,22 @@
 """A feature's numbers and properties, as a zone needs them."""
 
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from cedop_planner.formats.gis.features import FAULT, RADIUS, Feature
+from cedop_planner.formats.gis.features import DOUBT, FAULT, RADIUS, Feature
 from cedop_planner.formats.tables import cells
-from cedop_planner.formats.tables.columns import is_length, role_of, unit_column, unit_in
+from cedop_planner.formats.tables.columns import (
+    is_length,
+    role_of,
+    unit_column,
+    unit_in,
+    unknown_unit,
+)
+from cedop_planner.formats.tables.units import unit_doubt
 from cedop_planner.geometry.segments import Floats
 
 _FENCE_WORDS = ("fence", "geofence", "inclusion")
@@ -18,7 +25,7 @@ _OTHER_NAMES = ("name", "identifier", "title", "designator")
 
 @dataclass
 class Shape:
-    """`rings` hold whichever corners could be read. A `fault` continues its label."""
+    """`rings` hold whichever corners could be read. A `fault` and `doubts` continue its label."""
 
     place: str
     kind: str
@@ -28,6 +35,7 @@ class Shape:
     is_fence: bool
     radius: float | None = None
     fault: str = ""
+    doubts: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, feature: Feature, is_fence: bool) -> "Shape":
@@ -44,11 +52,15 @@ class Shape:
             _name(properties),
             is_fence,
         )
+        if doubt := properties.get(DOUBT):
+            shape.doubts.append(doubt)
         try:
             shape.is_fence = _is_fence(properties, is_fence)
-            shape.radius = None if kind == "Polygon" else max(_radii(properties), default=None)
+            shape.radius = (
+                None if kind == "Polygon" else max(_radii(properties, shape.doubts), default=None)
+            )
         except cells.CellError as error:
-            shape.fault = f"has a value that {error}"
+            shape.fault = str(error)
         if not all(is_whole for _, is_whole in read):
             shape.fault = "has damaged coordinates, of which one is not a number: export it again"
         shape.fault = properties.get(FAULT) or shape.fault
@@ -92,22 +104,39 @@ def _name(properties: dict[str, Any]) -> str:
 def _is_fence(properties: dict[str, Any], default: bool) -> bool:
     for key, value in properties.items():
         if key.lower() in _FENCE_WORDS and not cells.is_missing(value):
-            return cells.truth(value)
+            with _naming(key, value, "; or rename it, if it does not mark a fence to stay inside"):
+                return cells.truth(value)
     return default
 
 
-def _radii(properties: dict[str, Any]) -> Iterator[float]:
+def _radii(properties: dict[str, Any], doubts: list[str]) -> Iterator[float]:
     keys, given = list(properties), list(properties.values())
     for index, (key, cell) in enumerate(properties.items()):
         if role_of(key) != "radius" or cells.is_missing(cell) or (RADIUS in keys and key != RADIUS):
             continue
-        unit = unit_in(key)
-        if not unit and (other := unit_column(keys, "radius", index)) is not None:
-            unit = 1.0 if cells.is_missing(given[other]) else unit_in(cells.text(given[other]))
-            if not unit:
-                raise cells.CellError("is not a known unit: give the radius in m, ft or NM")
-        if not is_length(key):
-            raise cells.CellError(f"is not a length, under {key!r}: give the radius in metres")
-        if (metres := cells.length(cell, None, unit or 1.0)) < 0:
-            raise cells.CellError("is a negative radius: correct it")
+        with _naming(key, cell):
+            unit = unit_in(key)
+            other = None if unit else unit_column(keys, "radius", index)
+            beside = None if other is None else given[other]
+            if not cells.is_missing(beside) and not (unit := unit_in(cells.text(beside))):
+                raise cells.CellError("has an unknown unit beside it: give m, km, ft or NM")
+            if not is_length(key):
+                raise cells.CellError("is not a length: give the radius in metres")
+            if not unit and cells.text(cell)[-1:].isdigit():
+                if unknown_unit(key):
+                    raise cells.CellError("has an unknown unit: give m, km, ft or NM")
+                if doubt := unit_doubt(properties.items()):
+                    doubts.append(f"has a radius that was read as metres, though {doubt}")
+            if (metres := cells.length(cell, None, unit or 1.0)) < 0:
+                raise cells.CellError("is negative: correct it")
         yield metres
+
+
+@contextmanager
+def _naming(key: str, value: object, cure: str = "") -> Iterator[None]:
+    """Make a fault in a property's value continue its shape's label."""
+    try:
+        yield
+    except cells.CellError as error:
+        name, shown = "radius" if key == RADIUS else key, cells.text(value)[:40]
+        raise cells.CellError(f"has {shown!r} for {name!r}, which {error}{cure}") from None

@@ -184,3 +184,10 @@ def test_a_column_is_used_in_silence_only_if_it_is_plain(
 def test_names_are_found_and_kept_whole(tmp_path, heading):
     field = read(tmp_path, f"x,y,{heading}\n1,2,Well # 1\n3,4,Well # 2")
     assert [s.id for s in field.sensors] == ["Well # 1", "Well # 2"]
+
+
+def test_a_northing_in_metres_is_not_in_nautical_miles(tmp_path):
+    for header in ("UTM E (m),UTM N (m)", "utm_e_m,utm_n_m", "x (local),y (local)"):
+        field = read(tmp_path, f"{header}\n10,20")
+        assert (field.sensors[0].y, field.warnings) == (20, ())
+    assert "'chains' is not a known unit" in read(tmp_path, "x (chains),y\n10,20").warnings[0]

@@ -58,3 +58,56 @@ def test_a_member_of_an_archive_that_is_not_read_is_named(tmp_path):
 def test_an_overlay_is_named(tmp_path):
     text = f"<kml>{MARK}<GroundOverlay><name>chart</name></GroundOverlay></kml>"
     assert "not read: chart" in read(tmp_path, text)[1]
+
+
+@pytest.mark.parametrize(
+    "unit", ["N.M.", "n mi", "NMi", "naut. mi", "naut_miles", "Seemeilen", "milles nautiques"]
+)
+def test_a_nautical_mile_is_known_wherever_it_stands(tmp_path, unit):
+    spaced = unit.replace("_", " ")
+    for content in (
+        f"lat,lon,Radius ({unit})\n47.37,8.545,0.1",
+        f"lat,lon,radius_{unit}\n47.37,8.545,0.1",
+        f"lat,lon,radius\n47.37,8.545,0.1 {spaced}",
+        f"lat,lon,radius\n,,{spaced}\n47.37,8.545,0.1",
+        f"lat,lon,radius,Einheit\n47.37,8.545,0.1,{unit}",
+        feature("Point", YARD[0], **{f"radius [{unit}]": 0.1}),
+    ):
+        (zone,), said = read(tmp_path, content)
+        assert (zone.radius, "radius" in said) == (pytest.approx(185.2), False)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "lat,lon,Radius (chains)\n47.37,8.545,9",
+        "lat,lon,radius,Einheit\n47.37,8.545,9,chains",
+        "lat,lon,radius\ndeg,deg,chains\n47.37,8.545,9",
+        feature("Point", YARD[0], **{"radius (chains)": 9}),
+    ],
+)
+def test_an_unknown_unit_is_refused(tmp_path, content):
+    with pytest.raises(InputError, match="unknown unit"):
+        read(tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    ("content", "doubt"),
+    [
+        (f"# all radii in NM\n{HEADER}a,47.37,8.545,5", "all radii in NM"),
+        ("Radii in km\nwkt,radius\nPOINT (8.545 47.37),5", "Radii in km"),
+        ("measure,lat,lon,radius\nkm,47.37,8.545,5", "'measure' holds 'km'"),
+        (feature("Point", YARD[0], measure="km", radius=5), "'measure' holds 'km'"),
+        (f"{HEADER}a,47.37,8.545,2", "under 3 m"),
+        (f"# within 5 km, floors in ft\n{HEADER}a,47.37,8.545,5", ""),
+        ("lat,lon,radius (approx.)\n47.37,8.545,5", ""),
+    ],
+)
+def test_a_radius_that_may_not_be_metres_draws_a_warning(tmp_path, content, doubt):
+    said = read(tmp_path, content)[1]
+    assert doubt in said if doubt else not said
+
+
+def test_a_faulty_property_is_named(tmp_path):
+    with pytest.raises(InputError, match="'electric' for 'fence'"):
+        read(tmp_path, feature("Polygon", [YARD], fence="electric"))
