@@ -10,9 +10,23 @@ from cedop_planner.formats.tables.table import Row
 from cedop_planner.model.errors import InputError
 
 _SIDES = {"lat": ("north", "south"), "lon": ("east", "west")}
+# O is west in French, Spanish and Portuguese, and east in German and Dutch.
+_COMPASS = {
+    word: letter
+    for letter, spellings in {
+        "N": "n north nord norden noord norte nördlich nördliche",
+        "S": "s south sud süd süden sul sur zuid südlich südliche",
+        "E": "e east est este leste ost osten oost öst øst östlich östliche",
+        "W": "w west westen ouest oeste ovest westlich westliche",
+        "O": "o",
+    }.items()
+    for word in spellings.split()
+}
 _MINUTES = {"m", "mm", "min", "mins", "minute", "minutes", "'"}
+_BOTH = ("ns", "ew", "eo", "ow")
 _SECONDS = {"s", "ss", "sec", "secs", "second", "seconds", '"'}
-_HEMISPHERE = {"h", "hem", "hemi", "hemis", "hemisphere", "dir", "direction", "ref", "ns", "ew"}
+_HEMISPHERE = {"h", "hem", "hemi", "hemis", "hemisphere", "dir", "direction", "ref", *_BOTH}
+_EITHER = "may be west (ouest, oeste) or east (Ost, oost)"
 _PACKED = re.compile(r"dd\.?mm(?![a-z]*\.m*['°])", re.IGNORECASE)
 
 
@@ -28,7 +42,12 @@ class AngleColumns:
         self._hemisphere = self._find_hemisphere(warnings)
         own = set(words(headings[index]))
         self._scale = math.degrees(1) if own & {"rad", "radians"} else 1.0
-        forward, backward = (bool(own & {side, side[0]}) for side in _SIDES[axis])
+        sides = self._sides(headings[index])
+        if sides == {"O"} and self._hemisphere is None:
+            self._check_lone_o()
+        forward, backward = (letter in sides for letter in self._letters)
+        forward |= "O" in sides
+        self._meaning_of_o = self._settle_o()
         self._sign = -1.0 if backward and not forward else 1.0
         if self._sign < 0 and self._hemisphere is None:
             self._settle_minus_signs(warnings)
@@ -78,6 +97,8 @@ class AngleColumns:
         if self._hemisphere is None:
             return degrees if self._sign > 0 or cells.has_hemisphere(cell) else -degrees
         letter = self._letter(row.at(self._hemisphere))
+        if letter == "O" and not (letter := self._meaning_of_o):
+            raise cells.CellError(f"is marked O, which {_EITHER}: write E or W")
         if letter == self._letters[1]:
             return -abs(degrees)
         if (letter and degrees < 0) or (not letter and degrees > 0):
@@ -124,7 +145,9 @@ class AngleColumns:
                 continue
             found, letters = set(words(heading)), self._letters.lower()
             is_beside = index in (self._index - 1, last + 1)
-            names_both = found - {"or"} in ({*letters}, {letters}, {*_SIDES[self._axis]})
+            names_both = len(self._sides(heading)) == 2 and all(
+                self._sides(word) for word in found - {"or", "ou", "oder"}
+            )
             is_own = bool(found & set(NAMES[self._axis])) or self._belongs(index, _HEMISPHERE, -2)
             is_plain = names_both or (is_own and (found & _HEMISPHERE or found >= {*letters}))
             if is_plain and any(map(self._letter, self._cells(index))):
@@ -135,7 +158,7 @@ class AngleColumns:
             is_named = any(word.startswith("hem") for word in found)
             if is_own or is_named or (is_beside and found <= _HEMISPHERE - {"direction"}):
                 return index
-            if self._letters[1] in map(self._letter, self._cells(index)):
+            if {self._letters[1], "O"} & set(map(self._letter, self._cells(index))):
                 warnings.append(
                     f"column {heading!r} was not taken for the hemisphere; if it is, head it "
                     + "/".join(self._letters)
@@ -149,8 +172,34 @@ class AngleColumns:
 
     def _letter(self, cell: object) -> str:
         spelled = cell.strip(" °.").lower() if isinstance(cell, str) else ""
-        sides = _SIDES[self._axis]
-        return next((side[0].upper() for side in sides if spelled in (side, side[0])), "")
+        letter = _COMPASS.get(spelled, "")
+        return letter if letter in self._letters or (letter, self._axis) == ("O", "lon") else ""
+
+    def _sides(self, heading: str) -> set[str]:
+        """Return the letters of this axis that a heading names."""
+        found = words(heading)
+        # Before another word, `sur` is French for "on".
+        spelled = [word for word in found[:-1] if word != "sur"] + found[-1:]
+        parts = (part for word in spelled for part in (word if word in _BOTH else [word]))
+        return set(map(self._letter, parts)) - {""}
+
+    def _settle_o(self) -> str:
+        """O is the opposite of the other letter in its column or its heading."""
+        if self._hemisphere is None:
+            return ""
+        letters = set(map(self._letter, self._cells(self._hemisphere)))
+        others = (letters | self._sides(self._headings[self._hemisphere])) - {"O", ""}
+        return {"E": "W", "W": "E"}.get("".join(others), "")
+
+    def _check_lone_o(self) -> None:
+        heading = self._headings[self._index]
+        is_degree_sign = any(role_of(h) == "lat" and "o" in words(h) for h in self._headings)
+        is_plain = all(
+            cells.has_hemisphere(cell) or cells.text(cell).startswith(("-", "−"))
+            for cell in self._cells(self._index)
+        )
+        if not (is_degree_sign or is_plain or "läng" in heading.lower()):
+            raise InputError(f"the O in column {heading!r} {_EITHER}: head it with E or W")
 
     def _settle_minus_signs(self, warnings: list[str]) -> None:
         """Under `°W`, a column of nothing but negative numbers says west twice."""

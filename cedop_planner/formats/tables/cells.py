@@ -54,6 +54,11 @@ _ANGLE = re.compile(
     rf"([NSEW])? ?([+-])? ?{_PART}(?:(?: ?[°:] ?| ){_PART}(?:(?: ?[':] ?| ){_PART} ?\"?| ?')?| ?°)?"
     r" ?([NSEW])?"
 )
+# As in a NOTAM, 472212N and 0083242E: two digits of latitude, three of longitude.
+_PACKED = {
+    letters: re.compile(rf"(\d{{{digits}}})(\d\d(?:[.,]\d+$)?)(\d\d(?:[.,]\d+)?)?")
+    for letters, digits in (("NS", 2), ("EW", 3))
+}
 _LOOKALIKES = str.maketrans("º˚′’‘´″”“−–", "°°''''\"\"\"--")
 # No number is this long, and the limit keeps the patterns quick on any cell.
 _LONGEST = 64
@@ -156,7 +161,11 @@ def angle(cell: object, hemispheres: str) -> float:
         )
     if match[2] == "-" and (match[1] or match[6]):
         raise CellError("has both a minus sign and a hemisphere: keep one")
-    parts = [float(part.replace(",", ".")) for part in match.group(3, 4, 5) if part]
+    groups = match.group(3, 4, 5)
+    if (match[1] or match[6]) and not match[4]:
+        packed = _PACKED[hemispheres].fullmatch(match[3])
+        groups = packed.group(1, 2, 3) if packed else groups
+    parts = [float(part.replace(",", ".")) for part in groups if part]
     if any(part > 60 for part in parts[1:]) or not all(part.is_integer() for part in parts[:-1]):
         raise CellError("is not an angle: give whole degrees, then minutes and seconds under 60")
     degrees = sum(part / 60**place for place, part in enumerate(parts))

@@ -191,3 +191,28 @@ def test_a_northing_in_metres_is_not_in_nautical_miles(tmp_path):
         field = read(tmp_path, f"{header}\n10,20")
         assert (field.sensors[0].y, field.warnings) == (20, ())
     assert "'chains' is not a known unit" in read(tmp_path, "x (chains),y\n10,20").warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "place"),
+    [
+        ("Latitude (N),Longitude (Ouest)\n44.84,0.5", (44.84, -0.5)),
+        ("Latitud Sur,Longitud Oeste\n44.84,0.5", (-44.84, -0.5)),
+        ("Latitude sur carte,Longitude (Ost)\n44.84,0.5", (44.84, 0.5)),
+        ("lat (o),lon (o)\n44.84,0.5", (44.84, 0.5)),
+        ("lat,lon (E/O)\n44.84,-0.5", (44.84, -0.5)),
+        ("lat,lon,E/O\n44.84,0.5,O", (44.84, -0.5)),
+        ("lat,lon,O/W\n44.84,0.5,O", (44.84, 0.5)),
+        ("lat,lon,lon_dir\n44.84,0.5,Ouest", (44.84, -0.5)),
+        ("lat,lon\n472212N,0083242E", (47.37, 8.545)),
+        ("position\n4722.2S00832.7W", (-47.37, -8.545)),
+    ],
+)
+def test_foreign_and_packed_angles_are_read(tmp_path, text, place):
+    assert degrees(read(tmp_path, text)) == [place]
+
+
+@pytest.mark.parametrize("text", ["lat,Longitude (O)\n44.8,0.5", "lat,lon,lon_dir\n44.8,0.5,O"])
+def test_an_o_that_may_be_east_or_west_is_refused(tmp_path, text):
+    with pytest.raises(InputError, match=r"may be west.*or east"):
+        read(tmp_path, text)
