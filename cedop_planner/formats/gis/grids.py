@@ -37,6 +37,15 @@ class Grid:
         #: The metres in one of its units.
         self.unit: float = 1.0 if self.in_degrees else crs.axis_info[0].unit_conversion_factor
 
+        #: Such as `32N`, if it is a zone of UTM.
+        self.utm_zone: str | None = crs.utm_zone
+
+    @property
+    def aliases(self) -> list[str]:
+        """What a table may call this system, or its datum."""
+        systems = filter(None, (self._crs, self._crs.geodetic_crs, self._crs.datum))
+        return [self.name, *(system.name for system in systems)]
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Grid) and self._crs.equals(other._crs, ignore_axis_order=True)
 

@@ -21,6 +21,7 @@ from cedop_planner.formats.tables.columns import (
     unknown_unit,
     words,
 )
+from cedop_planner.formats.tables.systems import check_datum, check_zones
 from cedop_planner.formats.tables.table import EAST, NORTH, Row, Table, is_number
 from cedop_planner.formats.tables.units import as_metres, remark_doubt, unit_doubt
 from cedop_planner.geometry.segments import Floats
@@ -58,6 +59,8 @@ class RowReader:
         if self.in_degrees and self.grid and not self.grid.in_degrees:
             warnings.append(f"it is in degrees, so --crs {self.grid.name} was not used for it")
             self.grid = None
+        if (self.in_degrees or self.grid) and not (has_geometry and table.crs):
+            self._check_system(table.remarks, warnings)
         self._angles = {
             axis: AngleColumns(axis, self.columns[axis].index, self._headings, self.rows, warnings)
             for axis in ("lat", "lon")
@@ -240,6 +243,14 @@ class RowReader:
                 f"it is in {own.name} by its own word, so --crs {given.name} was not used for it"
             )
         return own
+
+    def _check_system(self, remarks: list[str], warnings: list[str]) -> None:
+        used = {column.index for role, column in self.columns.items() if role in _AXES}
+        # Other columns may give the same places in another system.
+        own = [self._headings[index] for index in sorted(used)]
+        check_datum(self._headings, self.rows, [*own, *remarks], self.grid, warnings)
+        if self.grid:
+            check_zones(self._headings, self.rows, self.grid, warnings)
 
     def _settle_axes(self, has_geometry: bool, is_declared: bool) -> None:
         """A point's own coordinates, or those of a stated system, are what their numbers allow."""

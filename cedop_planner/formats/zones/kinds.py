@@ -101,7 +101,7 @@ def _table_layer(table: Table, source: Source, grid: Grid | None) -> tuple[Layer
     doubts: list[str] = []
     reader = RowReader(table, {"reward": "none", "required": "none"}, grid, doubts)
     # A table in degrees has no use for the field's grid, and that is no cause for a warning.
-    source.warnings += [doubt for doubt in (*doubts, *table.notes) if "--crs" not in doubt]
+    source.warnings += [doubt for doubt in (*doubts, *table.notes) if "not used for" not in doubt]
     features = circle_features(table, reader, source.warnings)
     return Layer(features), Units.DEGREES if reader.in_degrees or reader.grid else Units.METRES
 

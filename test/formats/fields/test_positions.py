@@ -216,3 +216,31 @@ def test_foreign_and_packed_angles_are_read(tmp_path, text, place):
 def test_an_o_that_may_be_east_or_west_is_refused(tmp_path, text):
     with pytest.raises(InputError, match=r"may be west.*or east"):
         read(tmp_path, text)
+
+
+def test_a_row_of_another_utm_zone_is_never_placed_in_silence(tmp_path):
+    def warnings(zone):
+        text = f"zone,easting,northing\n32T,465648,5246383\n{zone},465748,5246383"
+        return " ".join(read(tmp_path, text, crs="EPSG:32632").warnings)
+
+    for zone in ("33T", "32 H"):
+        with pytest.raises(InputError, match=r"row 3.*UTM zone 32N"):
+            warnings(zone)
+    assert "row 3 has '33'" in warnings("33")
+    assert not warnings("32N") + warnings("meadow")
+
+
+@pytest.mark.parametrize(
+    ("heading", "value", "crs", "warns"),
+    [
+        ("datum", "ED50", None, True),
+        ("EPSG", "4230", None, True),
+        ("datum", "WGS84", "EPSG:4230", True),
+        ("datum", "ED50", "EPSG:4230", False),
+        ("datum", "WGS 84", None, False),
+        ("Datum", "12.03.2024", None, False),
+    ],
+)
+def test_another_datum_draws_a_warning(tmp_path, heading, value, crs, warns):
+    field = read(tmp_path, f"lat,lon,{heading}\n47.37,8.545,{value}", crs=crs)
+    assert any(value in warning for warning in field.warnings) == warns
