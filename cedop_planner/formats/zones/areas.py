@@ -1,6 +1,8 @@
 """Make zones of a shape. Where it is faulty or too intricate, more is forbidden, never less."""
 
+import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -51,11 +53,25 @@ def zones_of(
         if error:
             way = "inward" if shape.is_fence else "outward"
             warn(f"has very many corners, so it was simplified {way}, by up to {error:g} m")
+    if shape.radius and not is_open and not _is_circle(area, shape.radius):
+        if shape.is_fence:
+            warn("is a fence with a `radius`, which was not added to it")
+        else:
+            area = area.buffer(shape.radius, join_style="mitre", mitre_limit=1.5)
+            warn("is an area with a `radius`, so it was widened by that")
     if shape.is_fence:
         area = outlines.nearest_part(area, start)
     if not (zones := outlines.polygons_of(area, shape.name)):
         raise InputError(f"{shape.label} encloses no area: draw it as a polygon, or delete it")
     return list(zones)
+
+
+def _is_circle(area: Any, radius: float) -> bool:
+    """Maps save a circle as a polygon, and keep its radius."""
+    import shapely
+
+    is_filled = area.area > 0.8 * math.pi * radius**2
+    return bool(is_filled and shapely.minimum_bounding_radius(area) < 1.1 * radius)
 
 
 def labels_among(

@@ -54,14 +54,19 @@ class ZoneFrame:
         points = _subdivided(ring, closed) if self.bows and len(ring) > 1 else ring
         return np.column_stack(self.origin.to_local(points[:, 1], points[:, 0]))
 
-    def gaps(self, shapes: Sequence[Shape], point: tuple[float, float]) -> Floats:
-        """Return a distance that each shape surely keeps from a point in metres."""
+    def gaps(
+        self, shapes: Sequence[Shape], point: tuple[float, float], swapped: bool = False
+    ) -> Floats:
+        """Return a distance that each shape surely keeps from a point in metres.
+
+        If `swapped`, it is the distance with the shape's two coordinates exchanged.
+        """
         if not shapes:
             return np.empty(0)
         outlines = [np.concatenate(shape.rings) for shape in shapes]
         firsts = np.cumsum([0, *map(len, outlines[:-1])])
         centre = np.array(self.origin.to_geographic(*point)[::-1] if self.origin else point)
-        offsets = np.concatenate(outlines) - centre
+        offsets = np.concatenate(outlines)[:, :: -1 if swapped else 1] - centre
         if self.origin:
             offsets[:, 0] = (offsets[:, 0] + 180) % 360 - 180
         low, high = np.minimum.reduceat(offsets, firsts), np.maximum.reduceat(offsets, firsts)

@@ -29,6 +29,8 @@ from cedop_planner.model.text import printable, some
 MAX_CORNERS = 2_000_000
 # Beyond a flight's reach, so many metres allow for circuits, and for a faulty shape's true size.
 _CIRCUITS, _UNKNOWN_SIZE = 2000.0, 10_000.0
+# A circle whose radius cannot be read may be as wide as the widest airspace.
+_UNKNOWN_RADIUS = 200_000.0
 # How far a flight of unknown reach is taken to go, in judging whether a fault matters.
 _USUAL_REACH = 50_000.0
 # A file with no more corners than this is kept whole, however far its zones lie.
@@ -119,21 +121,32 @@ class _Reader:
     #: For the file at hand: what happened, and to which shapes.
     _warned: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     _noted: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    _swapped: list[str] = field(default_factory=list)
 
     def read(self, source: Source, is_fence: bool) -> list[str]:
         """Add a file's zones and warnings, and return its notes."""
         self._warned.clear()
         self._noted.clear()
+        self._swapped.clear()
         layers = read_layers(source, self.placing.grid)
         gaps = [gap for layer in layers for gap in self._read_layer(*layer, is_fence)]
         if not gaps:
             fault = "it has no zones: draw polygons, or points with a `radius` in metres"
             raise InputError("; ".join([fault, *source.warnings]))
         if self.placing.origin and min(gaps) > globe.ACCURATE_RANGE:
+            cure = "check that it belongs to this field, and for a missing minus sign"
+            if self._swapped:
+                cure = "latitude and longitude look swapped, so exchange them"
+                if layers[0][1] is not Units.DEGREES:
+                    cure += " (GeoJSON, KML and WKT have the longitude first)"
             raise InputError(
-                f"its nearest zone is {min(gaps) / 1000:,.0f} km from the field: check that it "
-                "belongs to this field, and that its positions are longitude first"
+                f"its nearest zone is {min(gaps) / 1000:,.0f} km from the field: {cure}"
             )
+        if self._swapped:
+            event = (
+                "a far shape would be near the flight if its latitude and longitude were swapped"
+            )
+            self._warned[event] = self._swapped.copy()
         # Zones in another grid than the field's would protect nothing, and nobody would notice.
         if self.reach and min(gaps) > 10 * self.reach:
             source.warnings.append(
@@ -151,6 +164,11 @@ class _Reader:
             Shape.of(feature, is_fence) for feature in layer.features if not _is_of_a_plan(feature)
         ]
         layer.features.clear()
+        # In a feature that has a point too, the radius is the point's.
+        centred = {shape.place for shape in shapes if shape.kind == "Point"}
+        for shape in shapes:
+            if shape.kind == "Polygon" and shape.place in centred:
+                shape.radius = None
         if (corners := sum(len(ring) for s in shapes for ring in s.rings)) > MAX_CORNERS:
             raise InputError(
                 f"it has more than the limit of {MAX_CORNERS:,} corners: keep those near the flight"
@@ -162,12 +180,14 @@ class _Reader:
         shapes = [shape for shape in shapes if shape.rings]
         gaps = frame.gaps(shapes, self.start).tolist()
         reach = _USUAL_REACH if self.reach is None else self.reach
+        self._swapped += self._look_swapped(shapes, gaps, frame, reach)
         is_large = self.reach is not None and corners + 4 * len(shapes) > _FEW_CORNERS
         areas: list[tuple[Shape, list[Zone]]] = []
         pins, distant, any_pins = [], [], any(shape.is_pin for shape in shapes)
         for shape, gap in zip(shapes, gaps, strict=True):
             beyond = -1.0 if shape.is_fence else gap - reach
-            is_far = beyond > (_UNKNOWN_SIZE if shape.fault or shape.is_pin else _CIRCUITS)
+            margin = _UNKNOWN_SIZE if shape.fault or shape.is_pin else _CIRCUITS
+            is_far = beyond > (_UNKNOWN_RADIUS if shape.is_unsized else margin)
             if self._is_permitted(shape):
                 areas.append((shape, []))
             elif is_far and is_large:
@@ -189,6 +209,14 @@ class _Reader:
                     pin, "is a point with no `radius`: give it one, or delete it", is_far
                 )
         return gaps
+
+    def _look_swapped(
+        self, shapes: list[Shape], gaps: list[float], frame: ZoneFrame, reach: float
+    ) -> list[str]:
+        near = reach + _UNKNOWN_SIZE
+        far = [s for s, gap in zip(shapes, gaps, strict=True) if frame.origin and gap > 3 * near]
+        others = frame.gaps(far, self.start, swapped=True)
+        return [shape.label for shape, gap in zip(far, others, strict=True) if gap < near]
 
     def _zones(self, shape: Shape, frame: ZoneFrame, is_far: bool, as_fence: bool) -> list[Zone]:
         if shape.is_fence:

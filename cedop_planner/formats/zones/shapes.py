@@ -15,6 +15,7 @@ from cedop_planner.formats.tables.columns import (
     unit_column,
     unit_in,
     unknown_unit,
+    words,
 )
 from cedop_planner.formats.tables.units import unit_doubt
 from cedop_planner.geometry.segments import Floats
@@ -56,11 +57,15 @@ class Shape:
             shape.doubts.append(doubt)
         try:
             shape.is_fence = _is_fence(properties, is_fence)
-            shape.radius = (
-                None if kind == "Polygon" else max(_radii(properties, shape.doubts), default=None)
-            )
         except cells.CellError as error:
             shape.fault = str(error)
+        try:
+            shape.radius = max(_radii(properties, kind, shape.doubts), default=None)
+        except cells.CellError as error:
+            if kind == "Polygon":
+                shape.doubts.append("has a radius that cannot be read, so it stands as drawn")
+            else:
+                shape.fault = str(error)
         if not all(is_whole for _, is_whole in read):
             shape.fault = "has damaged coordinates, of which one is not a number: export it again"
         shape.fault = properties.get(FAULT) or shape.fault
@@ -70,6 +75,14 @@ class Shape:
     def label(self) -> str:
         name = self.name[:40]
         return self.place if name in self.place else f"{self.place} ({name})"
+
+    @property
+    def is_unsized(self) -> bool:
+        """Whether it is a circle or a corridor whose radius could not be read."""
+        if not self.fault or self.radius is not None:
+            return False
+        has_radius = any(role_of(key) == "radius" for key in self.properties)
+        return self.kind == "Point" or (self.kind == "LineString" and has_radius)
 
     @property
     def is_pin(self) -> bool:
@@ -109,10 +122,12 @@ def _is_fence(properties: dict[str, Any], default: bool) -> bool:
     return default
 
 
-def _radii(properties: dict[str, Any], doubts: list[str]) -> Iterator[float]:
+def _radii(properties: dict[str, Any], kind: str, doubts: list[str]) -> Iterator[float]:
     keys, given = list(properties), list(properties.values())
     for index, (key, cell) in enumerate(properties.items()):
         if role_of(key) != "radius" or cells.is_missing(cell) or (RADIUS in keys and key != RADIUS):
+            continue
+        if kind == "Polygon" and words(key)[0] == "range":  # A firing range, or a land survey's.
             continue
         with _naming(key, cell):
             unit = unit_in(key)

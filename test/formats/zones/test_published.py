@@ -204,7 +204,6 @@ def test_a_crossed_fence_allows_only_the_part_at_the_start(tmp_path):
     "faulty",
     [
         lambda east: feature("Point", [east, 47.38]),
-        lambda east: feature("Point", [east, 47.38], radius="wide"),
         lambda east: feature("Polygon", [[[east, 47.38], [east, None], [east, 47.39]]]),
         lambda east: feature("Polygon", [[[east, 47.38], [east, 473.9], [east, 47.39]]]),
     ],

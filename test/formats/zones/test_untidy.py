@@ -5,6 +5,7 @@ import zipfile
 
 import openpyxl
 import pytest
+import shapely
 from support.files import ZURICH, written
 
 from cedop_planner import InputError
@@ -111,3 +112,29 @@ def test_a_radius_that_may_not_be_metres_draws_a_warning(tmp_path, content, doub
 def test_a_faulty_property_is_named(tmp_path):
     with pytest.raises(InputError, match="'electric' for 'fence'"):
         read(tmp_path, feature("Polygon", [YARD], fence="electric"))
+
+
+def test_a_zone_that_looks_swapped_is_named(tmp_path):
+    swapped = "b,8.545,47.37,100\n"
+    said = read(tmp_path, f"{HEADER}a,47.375,8.545,100\n{swapped}c,52,13,100")[1]
+    assert said.endswith("swapped: row 3 (b)")
+    with pytest.raises(InputError, match=r"look swapped, so exchange them$"):
+        read(tmp_path, HEADER + swapped)
+
+
+def test_a_polygon_is_widened_by_its_radius_unless_it_is_that_circle(tmp_path):
+    (drawn,), _ = read(tmp_path, feature("Polygon", [YARD], range=200))
+    (zone,), said = read(tmp_path, feature("Polygon", [YARD], radius=200))
+    assert zone.shape.covers(drawn.shape.buffer(199.9))
+    assert "widened" in said
+    circle = shapely.Point(500, 500).buffer(200)
+    content = feature("Polygon", [list(circle.exterior.coords)], radius=200)
+    (zone,), said = read(tmp_path, content, geographic=False)
+    assert (zone.shape.area, said) == (pytest.approx(circle.area), "")
+
+
+def test_an_unreadable_radius_may_reach_far(tmp_path):
+    for content in (HEADER + "a,47.55,8.545,25 km?", feature("Point", [9, 47.38], radius="wide")):
+        with pytest.raises(InputError, match="radius"):
+            read(tmp_path, content)
+    assert "far from the flight: row 3" in read(tmp_path, HEADER + "a,47.4,8.5,9\nb,52,13,?")[1]
