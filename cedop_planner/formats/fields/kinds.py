@@ -14,7 +14,7 @@ from cedop_planner.formats.gis.geojson import geojson_layer, is_geojson
 from cedop_planner.formats.gis.gpx import gpx_layer
 from cedop_planner.formats.gis.kml import kml_layer, kmz_layer
 from cedop_planner.formats.gis.layers import gis_layers, holds_layers
-from cedop_planner.formats.gis.wkt import cell_layer
+from cedop_planner.formats.gis.wkt import cell_layer, sensor_column
 from cedop_planner.formats.source import Source
 from cedop_planner.formats.tables.columns import listed
 from cedop_planner.formats.tables.delimited import text_table
@@ -33,7 +33,8 @@ def read_table(source: Source, named: Mapping[str, str], sheet: str | None) -> T
     content = _content(source, named, sheet)
     if isinstance(content, Layer):
         return _layer_table(content, named, [])
-    if layer := cell_layer(content, named, source.warnings):
+    if (index := sensor_column(content, named)) is not None:
+        layer = cell_layer(content, index, source.warnings)
         return _layer_table(layer, named, content.notes, content.settings)
     return content
 

@@ -10,14 +10,20 @@ from cedop_planner.formats.tables.table import Table, place_column
 from cedop_planner.model.errors import InputError
 
 
-def cell_layer(table: Table, named: Mapping[str, str], warnings: list[str]) -> Layer | None:
-    """Return the rows as shapes, unless the table has a column for each coordinate."""
+def sensor_column(table: Table, named: Mapping[str, str]) -> int | None:
+    """Return the column of whole positions, unless a column for each coordinate serves."""
     index = place_column(table.header, table.rows)
     if index is None or coordinate_roles(named):
         return None
-    has_areas = any("POLYGON" in str(row.at(index))[:40].upper() for row in table.rows)
-    if coordinate_roles(roles_in(table.header, named)) and not has_areas:
-        return None
+    if not coordinate_roles(roles_in(table.header, named)):
+        return index
+    heads = [str(row.at(index))[:40].upper() for row in table.rows]
+    is_mixed = all(any(kind in head for head in heads) for kind in ("POINT", "POLYGON"))
+    return index if is_mixed else None
+
+
+def cell_layer(table: Table, index: int, warnings: list[str]) -> Layer:
+    """Return the rows as the shapes that they have in the column `index`."""
     headings = [cells.text(cell) or f"column {n + 1}" for n, cell in enumerate(table.header)]
     spelled = "".join(words(headings[index]))
     names_order = "lat" in spelled

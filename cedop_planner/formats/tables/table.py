@@ -52,6 +52,8 @@ class Table:
         The decimal marks to accept when the cells do not show one.
     remarks
         The text of its titles and comments.
+    commented
+        The comments under the header that hold what a row would.
     """
 
     header: Sequence[object]
@@ -61,6 +63,7 @@ class Table:
     mark: str | None = None
     notes: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    commented: list[Row] = field(default_factory=list)
 
 
 def limited(rows: Iterable[Row]) -> list[Row]:
@@ -141,17 +144,19 @@ def record_table(records: Iterable[tuple[str, Mapping[str, object]]], wanted: se
 
 
 def _with_body(titles: Sequence[Row], header: Sequence[object], rows: Iterable[Row]) -> Table:
-    table, commented = Table(header, [], remarks=list(map(_remark, titles))), []
+    table = Table(header, [], remarks=list(map(_remark, titles)))
     for row in rows:
         if not row.is_comment:
             table.rows.append(row)
-        elif len(row.cells) == len(header) and _holds_data(row):
-            commented.append(row)
+        elif _holds_data(row):
+            table.commented.append(row)
         elif len(table.remarks) < HEADER_ROWS:
             table.remarks.append(_remark(row))
-        check_count(max(len(table.rows), len(commented)))
+        check_count(max(len(table.rows), len(table.commented)))
+    commented = [row for row in table.commented if len(row.cells) == len(header)]
     if commented and not table.rows and " " not in str(commented[0].cells[0]):
         table.rows = commented  # Every id is like #12.
+        table.commented = [row for row in table.commented if len(row.cells) != len(header)]
     elif commented:
         table.notes.append(f"sensors commented out: {len(commented):,}, from {commented[0].place}")
     return table

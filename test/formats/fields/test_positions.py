@@ -244,3 +244,8 @@ def test_a_row_of_another_utm_zone_is_never_placed_in_silence(tmp_path):
 def test_another_datum_draws_a_warning(tmp_path, heading, value, crs, warns):
     field = read(tmp_path, f"lat,lon,{heading}\n47.37,8.545,{value}", crs=crs)
     assert any(value in warning for warning in field.warnings) == warns
+
+
+def test_a_sensor_may_have_its_plot_beside_its_position(tmp_path):
+    text = 'lat,lon,wkt\n47.37,8.545,"POLYGON ((8 47, 9 47, 9 48, 8 47))"'
+    assert degrees(read(tmp_path, text)) == [(47.37, 8.545)]

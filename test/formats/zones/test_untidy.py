@@ -138,3 +138,16 @@ def test_an_unreadable_radius_may_reach_far(tmp_path):
         with pytest.raises(InputError, match="radius"):
             read(tmp_path, content)
     assert "far from the flight: row 3" in read(tmp_path, HEADER + "a,47.4,8.5,9\nb,52,13,?")[1]
+
+
+def test_rows_may_be_shapes_or_circles(tmp_path):
+    line = '"LINESTRING (8.545 47.37, 8.545 47.38)"'
+    text = f"name,wkt,lat,lon,radius\nwire,{line},47.375,8.545,20\nmast,,47.37,8.55,100"
+    (wire, mast), said = read(tmp_path, text)
+    assert (wire.bounds[3] > 1100, mast.radius, said) == (True, 100, "")
+
+
+def test_a_name_may_start_with_a_hash(tmp_path):
+    zones, said = read(tmp_path, HEADER + "#1 mast,47.37,8.545,100\n# old,47.37,8.55,100")
+    assert [zone.name for zone in zones] == ["#1 mast"]
+    assert "commented out: row 3 (# old)" in said
