@@ -43,8 +43,8 @@ class Grid:
     @property
     def aliases(self) -> list[str]:
         """What a table may call this system, or its datum."""
-        systems = filter(None, (self._crs, self._crs.geodetic_crs, self._crs.datum))
-        return [self.name, *(system.name for system in systems)]
+        systems = (self._crs, self._crs.geodetic_crs, self._crs.datum)
+        return [self.name, *(system.name for system in systems if system)]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Grid) and self._crs.equals(other._crs, ignore_axis_order=True)
