@@ -14,11 +14,11 @@ _FALSE = {"0", "0.0", "false", "f", "no", "n", "optional", "nein", "falsch", "no
 UNITS = {
     word: metres
     for metres, words in {
-        1.0: "m metre metres meter meters",
-        1000.0: "km kilometre kilometres kilometer kilometers",
+        1.0: "m metre metres meter meters metern mtr mtrs mètre mètres metros metri",
+        1000.0: "km kms kilometre kilometres kilometer kilometers kilomètres kilómetros",
         0.01: "cm",
         0.001: "mm",
-        0.3048: "ft feet foot",
+        0.3048: "ft feet foot fuß pieds",
         1200 / 3937: "ftus usft",
         0.9144: "yd yds yard yards",
         1609.344: "mi sm mile miles",
@@ -26,6 +26,12 @@ UNITS = {
     }.items()
     for word in words.split()
 }
+#: The spellings of a nautical mile, in lower case and with a space between words.
+NAUTICAL = re.compile(
+    r"\b(?:n ?m(?:i|iles?)?|naut(?:ic\w*|isch\w*)?(?: ?m(?:i|iles?|eilen?)?)?"
+    r"|(?:sea|see|zee) ?m(?:iles?|eilen?|ijl|ijlen)"
+    r"|mi(?:lles?|llas?|lhas?|gli[ao]) (?:n[aá]ut|marin)\w*)\b"
+)
 
 SECONDS = {
     name: seconds
@@ -42,12 +48,17 @@ _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2})([., '])(\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL_MARK = re.compile(r"[+-]?[\d ]*(?:[.,']\d{3})*([.,])\d+(?:[eE][+-]?\d+)?")
-_WITH_UNIT = re.compile(rf"(.*\d) ?({'|'.join(UNITS)})(?: miles?)?")
+_WITH_UNIT = re.compile(r"(.*\d) ?(\D+)")
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW])? ?([+-])? ?{_PART}(?:(?: ?[°:] ?| ){_PART}(?:(?: ?[':] ?| ){_PART} ?\"?| ?')?| ?°)?"
     r" ?([NSEW])?"
 )
+# As in a NOTAM, 472212N and 0083242E: two digits of latitude, three of longitude.
+_PACKED = {
+    letters: re.compile(rf"(\d{{{digits}}})(\d\d(?:[.,]\d+$)?)(\d\d(?:[.,]\d+)?)?")
+    for letters, digits in (("NS", 2), ("EW", 3))
+}
 _LOOKALIKES = str.maketrans("º˚′’‘´″”“−–", "°°''''\"\"\"--")
 # No number is this long, and the limit keeps the patterns quick on any cell.
 _LONGEST = 64
@@ -113,10 +124,17 @@ def length(cell: object, mark: str | None = ".", unit: float = 1.0) -> float:
     if (
         isinstance(cell, str)
         and not cell[-1:].isdigit()
-        and (match := _WITH_UNIT.fullmatch(_normal(cell).lower()))
+        and (match := _WITH_UNIT.fullmatch(_normal(cell)))
+        and (own := length_unit(match[2]))
     ):
-        cell, unit = match[1], UNITS[match[2]]
+        cell, unit = match[1], own
     return number(cell, mark) * unit
+
+
+def length_unit(cell: object) -> float | None:
+    """Return the metres in a unit, if the cell holds that and nothing else."""
+    spelled = " ".join(_normal(cell).lower().replace(".", " ").split())
+    return UNITS.get(NAUTICAL.sub("nm", spelled).replace("statute ", ""))
 
 
 def duration(cell: object, mark: str | None = ".", unit: float = 1.0) -> float:
@@ -143,7 +161,11 @@ def angle(cell: object, hemispheres: str) -> float:
         )
     if match[2] == "-" and (match[1] or match[6]):
         raise CellError("has both a minus sign and a hemisphere: keep one")
-    parts = [float(part.replace(",", ".")) for part in match.group(3, 4, 5) if part]
+    groups = match.group(3, 4, 5)
+    if (match[1] or match[6]) and not match[4]:
+        packed = _PACKED[hemispheres].fullmatch(match[3])
+        groups = packed.group(1, 2, 3) if packed else groups
+    parts = [float(part.replace(",", ".")) for part in groups if part]
     if any(part > 60 for part in parts[1:]) or not all(part.is_integer() for part in parts[:-1]):
         raise CellError("is not an angle: give whole degrees, then minutes and seconds under 60")
     degrees = sum(part / 60**place for place, part in enumerate(parts))

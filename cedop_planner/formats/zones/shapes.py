@@ -1,15 +1,23 @@
 """A feature's numbers and properties, as a zone needs them."""
 
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from cedop_planner.formats.gis.features import FAULT, RADIUS, Feature
+from cedop_planner.formats.gis.features import DOUBT, FAULT, RADIUS, Feature
 from cedop_planner.formats.tables import cells
-from cedop_planner.formats.tables.columns import is_length, role_of, unit_column, unit_in
+from cedop_planner.formats.tables.columns import (
+    is_length,
+    role_of,
+    unit_column,
+    unit_in,
+    unknown_unit,
+    words,
+)
+from cedop_planner.formats.tables.units import unit_doubt
 from cedop_planner.geometry.segments import Floats
 
 _FENCE_WORDS = ("fence", "geofence", "inclusion")
@@ -18,7 +26,7 @@ _OTHER_NAMES = ("name", "identifier", "title", "designator")
 
 @dataclass
 class Shape:
-    """`rings` hold whichever corners could be read. A `fault` continues its label."""
+    """`rings` hold whichever corners could be read. A `fault` and `doubts` continue its label."""
 
     place: str
     kind: str
@@ -28,6 +36,7 @@ class Shape:
     is_fence: bool
     radius: float | None = None
     fault: str = ""
+    doubts: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, feature: Feature, is_fence: bool) -> "Shape":
@@ -44,11 +53,19 @@ class Shape:
             _name(properties),
             is_fence,
         )
+        if doubt := properties.get(DOUBT):
+            shape.doubts.append(doubt)
         try:
             shape.is_fence = _is_fence(properties, is_fence)
-            shape.radius = None if kind == "Polygon" else max(_radii(properties), default=None)
         except cells.CellError as error:
-            shape.fault = f"has a value that {error}"
+            shape.fault = str(error)
+        try:
+            shape.radius = max(_radii(properties, kind, shape.doubts), default=None)
+        except cells.CellError as error:
+            if kind == "Polygon":
+                shape.doubts.append("has a radius that cannot be read, so it stands as drawn")
+            else:
+                shape.fault = str(error)
         if not all(is_whole for _, is_whole in read):
             shape.fault = "has damaged coordinates, of which one is not a number: export it again"
         shape.fault = properties.get(FAULT) or shape.fault
@@ -58,6 +75,14 @@ class Shape:
     def label(self) -> str:
         name = self.name[:40]
         return self.place if name in self.place else f"{self.place} ({name})"
+
+    @property
+    def is_unsized(self) -> bool:
+        """Whether it is a circle or a corridor whose radius could not be read."""
+        if not self.fault or self.radius is not None:
+            return False
+        has_radius = any(role_of(key) == "radius" for key in self.properties)
+        return self.kind == "Point" or (self.kind == "LineString" and has_radius)
 
     @property
     def is_pin(self) -> bool:
@@ -92,22 +117,41 @@ def _name(properties: dict[str, Any]) -> str:
 def _is_fence(properties: dict[str, Any], default: bool) -> bool:
     for key, value in properties.items():
         if key.lower() in _FENCE_WORDS and not cells.is_missing(value):
-            return cells.truth(value)
+            with _naming(key, value, "; or rename it, if it does not mark a fence to stay inside"):
+                return cells.truth(value)
     return default
 
 
-def _radii(properties: dict[str, Any]) -> Iterator[float]:
+def _radii(properties: dict[str, Any], kind: str, doubts: list[str]) -> Iterator[float]:
     keys, given = list(properties), list(properties.values())
     for index, (key, cell) in enumerate(properties.items()):
         if role_of(key) != "radius" or cells.is_missing(cell) or (RADIUS in keys and key != RADIUS):
             continue
-        unit = unit_in(key)
-        if not unit and (other := unit_column(keys, "radius", index)) is not None:
-            unit = 1.0 if cells.is_missing(given[other]) else unit_in(cells.text(given[other]))
-            if not unit:
-                raise cells.CellError("is not a known unit: give the radius in m, ft or NM")
-        if not is_length(key):
-            raise cells.CellError(f"is not a length, under {key!r}: give the radius in metres")
-        if (metres := cells.length(cell, None, unit or 1.0)) < 0:
-            raise cells.CellError("is a negative radius: correct it")
+        if kind == "Polygon" and words(key)[0] == "range":  # A firing range, or a land survey's.
+            continue
+        with _naming(key, cell):
+            unit = unit_in(key)
+            other = None if unit else unit_column(keys, "radius", index)
+            beside = None if other is None else given[other]
+            if not cells.is_missing(beside) and not (unit := unit_in(cells.text(beside))):
+                raise cells.CellError("has an unknown unit beside it: give m, km, ft or NM")
+            if not is_length(key):
+                raise cells.CellError("is not a length: give the radius in metres")
+            if not unit and cells.text(cell)[-1:].isdigit():
+                if unknown_unit(key):
+                    raise cells.CellError("has an unknown unit: give m, km, ft or NM")
+                if doubt := unit_doubt(properties.items()):
+                    doubts.append(f"has a radius that was read as metres, though {doubt}")
+            if (metres := cells.length(cell, None, unit or 1.0)) < 0:
+                raise cells.CellError("is negative: correct it")
         yield metres
+
+
+@contextmanager
+def _naming(key: str, value: object, cure: str = "") -> Iterator[None]:
+    """Make a fault in a property's value continue its shape's label."""
+    try:
+        yield
+    except cells.CellError as error:
+        name, shown = "radius" if key == RADIUS else key, cells.text(value)[:40]
+        raise cells.CellError(f"has {shown!r} for {name!r}, which {error}{cure}") from None

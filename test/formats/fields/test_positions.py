@@ -184,3 +184,68 @@ def test_a_column_is_used_in_silence_only_if_it_is_plain(
 def test_names_are_found_and_kept_whole(tmp_path, heading):
     field = read(tmp_path, f"x,y,{heading}\n1,2,Well # 1\n3,4,Well # 2")
     assert [s.id for s in field.sensors] == ["Well # 1", "Well # 2"]
+
+
+def test_a_northing_in_metres_is_not_in_nautical_miles(tmp_path):
+    for header in ("UTM E (m),UTM N (m)", "utm_e_m,utm_n_m", "x (local),y (local)"):
+        field = read(tmp_path, f"{header}\n10,20")
+        assert (field.sensors[0].y, field.warnings) == (20, ())
+    assert "'chains' is not a known unit" in read(tmp_path, "x (chains),y\n10,20").warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "place"),
+    [
+        ("Latitude (N),Longitude (Ouest)\n44.84,0.5", (44.84, -0.5)),
+        ("Latitud Sur,Longitud Oeste\n44.84,0.5", (-44.84, -0.5)),
+        ("Latitude sur carte,Longitude (Ost)\n44.84,0.5", (44.84, 0.5)),
+        ("lat (o),lon (o)\n44.84,0.5", (44.84, 0.5)),
+        ("lat,lon (E/O)\n44.84,-0.5", (44.84, -0.5)),
+        ("lat,lon,E/O\n44.84,0.5,O", (44.84, -0.5)),
+        ("lat,lon,O/W\n44.84,0.5,O", (44.84, 0.5)),
+        ("lat,lon,lon_dir\n44.84,0.5,Ouest", (44.84, -0.5)),
+        ("lat,lon\n472212N,0083242E", (47.37, 8.545)),
+        ("position\n4722.2S00832.7W", (-47.37, -8.545)),
+    ],
+)
+def test_foreign_and_packed_angles_are_read(tmp_path, text, place):
+    assert degrees(read(tmp_path, text)) == [place]
+
+
+@pytest.mark.parametrize("text", ["lat,Longitude (O)\n44.8,0.5", "lat,lon,lon_dir\n44.8,0.5,O"])
+def test_an_o_that_may_be_east_or_west_is_refused(tmp_path, text):
+    with pytest.raises(InputError, match=r"may be west.*or east"):
+        read(tmp_path, text)
+
+
+def test_a_row_of_another_utm_zone_is_never_placed_in_silence(tmp_path):
+    def warnings(zone):
+        text = f"zone,easting,northing\n32T,465648,5246383\n{zone},465748,5246383"
+        return " ".join(read(tmp_path, text, crs="EPSG:32632").warnings)
+
+    for zone in ("33T", "32 H"):
+        with pytest.raises(InputError, match=r"row 3.*UTM zone 32N"):
+            warnings(zone)
+    assert "row 3 has '33'" in warnings("33")
+    assert not warnings("32N") + warnings("meadow")
+
+
+@pytest.mark.parametrize(
+    ("heading", "value", "crs", "warns"),
+    [
+        ("datum", "ED50", None, True),
+        ("EPSG", "4230", None, True),
+        ("datum", "WGS84", "EPSG:4230", True),
+        ("datum", "ED50", "EPSG:4230", False),
+        ("datum", "WGS 84", None, False),
+        ("Datum", "12.03.2024", None, False),
+    ],
+)
+def test_another_datum_draws_a_warning(tmp_path, heading, value, crs, warns):
+    field = read(tmp_path, f"lat,lon,{heading}\n47.37,8.545,{value}", crs=crs)
+    assert any(value in warning for warning in field.warnings) == warns
+
+
+def test_a_sensor_may_have_its_plot_beside_its_position(tmp_path):
+    text = 'lat,lon,wkt\n47.37,8.545,"POLYGON ((8 47, 9 47, 9 48, 8 47))"'
+    assert degrees(read(tmp_path, text)) == [(47.37, 8.545)]
