@@ -25,6 +25,19 @@ def problem_of(*sensors, **more):
     return Problem(sensors, **limits | more)
 
 
+@pytest.mark.parametrize("seed", [38, 130])
+def test_the_budget_that_required_stays_ask_for_is_enough(seed):
+    random = np.random.default_rng(seed)
+    places = random.uniform(-500, 500, (random.integers(1, 6), 2)).round()
+    radius, dwell = (30, 20) if seed == 38 else (60, 6)
+    sensors = [Sensor(f"s{n}", *xy, 1, radius, True, dwell) for n, xy in enumerate(places)]
+    limits = {"goal": (0, 0), "turn_radius": 15, "airspeed": 8, "hover_cost": 1.1}
+    problem = problem_of(*sensors, wind=Wind.from_direction(2, random.integers(360)), **limits)
+    with pytest.raises(RequiredSensorsError) as caught:
+        solve(replace(problem, budget=400), iterations=100)
+    check_plan(solve(replace(problem, budget=caught.value.needed), iterations=30, seed=1))
+
+
 def solved(problem, **more):
     check_plan(plan := solve(problem, iterations=12, **more))
     return plan

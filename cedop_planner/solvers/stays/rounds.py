@@ -9,7 +9,12 @@ from scipy.spatial import cKDTree
 
 from cedop_planner.geometry.path import Path
 from cedop_planner.model.check import check_flyable, check_plan
-from cedop_planner.model.errors import BudgetTooSmallError, InvalidPlanError, RequiredSensorsError
+from cedop_planner.model.errors import (
+    BudgetTooSmallError,
+    InfeasibleError,
+    InvalidPlanError,
+    RequiredSensorsError,
+)
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem, Sensor
 from cedop_planner.model.stays import unservable
@@ -29,6 +34,7 @@ _RETURNS = 0.8
 # A sensor that is not worth its stay keeps this share of its reward, for when there is time.
 _LEAST_WORTH = 0.02
 _LEAST_SECONDS = 0.002
+_LAST_RESORT_ITERATIONS = 20
 
 
 def run_with_stays(problem: Problem, options: Options) -> Plan:
@@ -45,7 +51,7 @@ class _Rounds:
         #: The reward that a metre of budget brings, and the metres of it that are for the way.
         self._worth, self._way = self._first_guess()
         self._best: Plan | None = None
-        #: The least budget that has been seen to serve every required sensor.
+        #: A budget that has been seen to serve every required sensor.
         self._needed = math.inf
         self._iterations = 0
 
@@ -88,11 +94,36 @@ class _Rounds:
                 self._discs.fit(path)
                 self._share_budget(found, plan)
             overhead = deadline.seconds - began - found.solve_seconds
+        if self._best is None and self._problem.has_dwell and self._problem.required.any():
+            self._last_resort()
         if self._best is None:
             raise self._failure()
         details = {"solver": options.solver, "seed": options.seed, "iterations": self._iterations}
         vars(self._best).update(details, solve_seconds=deadline.seconds)
         return self._best
+
+    def _last_resort(self) -> None:
+        """Serve the required sensors alone, heeding neither the budget, the seed nor the limit.
+
+        This always finds the same plan, so the budget that it needs is enough when given back.
+        """
+        problem = self._problem
+        sensors = [sensor for sensor in problem.sensors if sensor.required]
+        places = np.vstack([problem.goal, problem.positions[problem.required]])
+        ways = np.hypot(*(places - problem.start).T) + math.tau * problem.ground_turn_radius
+        ample = 4 * (ways + self._options.corner_price).sum() / (1 - problem.wind_ratio)
+        ample += 2 * problem.hold_rate * problem.dwells[problem.required].sum()
+        options = self._options._replace(
+            time_limit=None, iterations=_LAST_RESORT_ITERATIONS, seed=0, threads=1, initial=None
+        )
+        alone = _Rounds(
+            replace(problem, sensors=sensors, budget=ample), options._replace(on_progress=None)
+        )
+        with contextlib.suppress(InfeasibleError):
+            plan = alone._repaired(alone._search(alone._options, None).path)
+            if np.isfinite(plan.arrivals).all():
+                self._needed = math.inf
+                self._offer(replace(plan, problem=problem))
 
     def _first_guess(self) -> tuple[float, float]:
         problem, prices = self._problem, self._discs.prices[self._wanted]
