@@ -30,6 +30,8 @@ class Plan:
     holds: Sequence[Hold] = ()
     #: The heights, if the problem has terrain.
     profile: Profile | None = field(default=None, repr=False)
+    #: The ids that it does not claim, since a mission's cut corners could end their stays too soon.
+    forgone: frozenset[str] = frozenset()
     solver: str = ""
     seed: int = 0
     iterations: int = 0
@@ -97,6 +99,8 @@ class Plan:
             is_served = np.isfinite(self.stays.served)
             ends = self.timetable.place_at(np.where(is_served, self.stays.served, 0.0))
             along = np.where(problem.dwells > 0, np.where(is_served, ends, math.inf), along)
+        if self.forgone:
+            along = np.where([s.id in self.forgone for s in problem.sensors], math.inf, along)
         return np.where(problem.too_high, math.inf, along) if problem.slant_height else along
 
     @cached_property

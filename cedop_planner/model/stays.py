@@ -14,6 +14,8 @@ from cedop_planner.model.problem import TOLERANCE, Problem
 
 # Each step of the search for the place of a time gains about a digit, even in a strong wind.
 _PLACE_STEPS = 6
+#: Why a plan forgoes a sensor that its path would serve.
+CUT_SHORT = "PX4 cuts a mission's corners, and could leave the range too soon"
 
 
 class Hold(NamedTuple):

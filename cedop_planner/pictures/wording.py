@@ -5,7 +5,7 @@ import math
 from cedop_planner.geometry.airspace import Airspace
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.model.problem import Problem
-from cedop_planner.model.stays import unservable
+from cedop_planner.model.stays import CUT_SHORT, unservable
 from cedop_planner.model.text import some
 from cedop_planner.model.wind import Wind
 from cedop_planner.planning.account import Account
@@ -75,6 +75,8 @@ def totals(account: Account) -> dict[str, str]:
         rows["Height"] = f"{least:.0f}–{most:.0f} m above the ground"
     if plan.holds:
         rows["Holds"] = f"{counted(len(plan.holds), 'hold')} for {duration(plan.hold_seconds)}"
+    if plan.forgone:
+        rows["Not counted"] = f"{some(sorted(plan.forgone))}: {CUT_SHORT}"
     if problem.airspeed:
         rows["Flight time"] = f"{duration(account.seconds)} at {amount(problem.airspeed)} m/s"
     return rows

@@ -25,7 +25,7 @@ from cedop_planner.planning.saved_plan import SavedPlan
 
 FORMAT, VERSION = "cedop-plan", 2
 # A reader of version 1 would ignore these keys and fly the plan wrongly, so they make it version 2.
-_KEYS_OF_VERSION_2 = ("holds", "profile")
+_KEYS_OF_VERSION_2 = ("holds", "profile", "forgone")
 
 _LIMITS = ("start", "goal", "budget", "turn_radius")
 _OPTIONAL_LIMITS = ("start_heading", "goal_heading", "tracking_margin", "airspeed")
@@ -71,6 +71,8 @@ def _document(saved: SavedPlan) -> dict[str, Any]:
     }
     if plan.holds:
         document["holds"] = [hold._asdict() for hold in plan.holds]
+    if plan.forgone:
+        document["forgone"] = sorted(plan.forgone)
     sensor_keys = (*_SENSOR_KEYS, "dwell") if problem.has_dwell else _SENSOR_KEYS
     if problem.origin:
         document |= {"origin": asdict(problem.origin), "projection": problem.origin.projection}
@@ -121,6 +123,7 @@ def plan_from_document(document: Any) -> SavedPlan:
             _problem(document),
             Path([[float(row[key]) for key in Segment._fields] for row in document["segments"]]),
             holds=[Hold(row["along"], row["seconds"]) for row in document.get("holds", [])],
+            forgone=frozenset(map(str, document.get("forgone", []))),
             profile=stored_profile(document),
             solver=printable(str(document.get("solver", ""))),
             seed=int(document.get("seed", 0)),

@@ -60,7 +60,7 @@ class StaysInbox:
         )
         plan = replace(plan, problem=problem, holds=[Hold(h.along, h.seconds) for h in stays.holds])
         check_holds(plan)
-        return plan
+        return replace(plan, forgone=frozenset(plan.collected) - set(message.collected_ids))
 
     def forget_plan(self) -> None:
         """A plan that has been withdrawn must not come back with its stays."""
