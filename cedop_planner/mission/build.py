@@ -59,15 +59,16 @@ class Mission:
 
     @cached_property
     def air_distance(self) -> float:
-        """The metres of budget that the whole mission uses."""
-        return float(self.route.air_distances(self.aircraft).sum())
+        """The metres of budget that the whole mission uses: the total of its account."""
+        climb, added, landing = self.route.extras(self.plan, self.aircraft)
+        return self.plan.air_distance + (climb + float(added[-1]) + landing)
 
     def summary(self) -> str:
         aircraft = self.aircraft
         height = f"{aircraft.altitude:g} m{' or more above the ground' * bool(aircraft.terrain)}"
         return (
             f"{len(self.items)} items for a {aircraft.airframe.replace('_', '-')} at "
-            f"{height} and {aircraft.airspeed:g} m/s; {self.air_distance:.0f} m of "
+            f"{height} and {aircraft.airspeed:g} m/s; {self.air_distance:,.0f} m of "
             f"the budget with {self._additions}"
         )
 
@@ -108,9 +109,10 @@ class Mission:
         names = ", ".join(sensor.id for sensor in missed[:5]) + ", ..." * (len(missed) > 5)
         return MissionError(
             "sensor",
-            f"an aircraft that turns {self.aircraft.switch_distance:.0f} m before each waypoint "
-            f"may miss {names}{self._or_briefly}: {cure}, with a larger radius or turn radius, or "
-            "set mission.switch_distance if PX4 is tuned to turn later",
+            f"PX4 cuts corners by turning {self.aircraft.switch_distance:.0f} m early, and may "
+            f"miss {names}{self._or_briefly}: {cure}; or, if that has been done, give a larger "
+            f"radius or turn radius{', or a shorter dwell' * self.plan.problem.has_dwell}, "
+            "or set mission.switch_distance if PX4 is tuned to turn later",
         )
 
     def budget_fault(self, cure: str = _PLAN_AGAIN, extra: float = 0.0) -> MissionError | None:
@@ -179,7 +181,7 @@ class Mission:
         if stop is None:
             return [waypoint]
         if not stop.laps:
-            return [held_for(waypoint, stop.seconds)]
+            return [held_for(waypoint, stop.seconds + stop.settling)]
         centre = enu_to_geodetic(self.origin, *stop.centre)
         seconds = stop.seconds * (1 - _EARLY_LAP / stop.laps)
         return [waypoint, circling(*centre, waypoint.altitude, stop.radius, seconds)]

@@ -39,7 +39,7 @@ def polyline(points: Floats) -> Path:
     return Path(np.column_stack([points[:-1, :2], np.arctan2(dy, dx), np.hypot(dx, dy), 0 * dx]))
 
 
-def cut_track(waypoints: Floats, switch_distance: float) -> tuple[Floats, Floats]:
+def cut_track(waypoints: Floats, switch_distance: float | Floats) -> tuple[Floats, Floats]:
     """Fly straight at each waypoint until within the switch distance, and all the way to the last.
 
     No aircraft cuts corners more, since this one turns at once and never regains the leg. Returns
@@ -47,9 +47,10 @@ def cut_track(waypoints: Floats, switch_distance: float) -> tuple[Floats, Floats
     """
     x, y = waypoints[0, :2].tolist()
     rows = [(x, y, 1.0)]
-    for to_x, to_y in waypoints[1:-1, :2].tolist():
+    switches = np.broadcast_to(switch_distance, len(waypoints))
+    for to_x, to_y, switch in np.column_stack([waypoints[:, :2], switches])[1:-1].tolist():
         distance = math.hypot(to_x - x, to_y - y)
-        share = 1 - switch_distance / distance if distance > switch_distance else 0.0
+        share = 1 - switch / distance if distance > switch else 0.0
         x, y = x + share * (to_x - x), y + share * (to_y - y)
         rows.append((x, y, share))
     track = np.array([*rows, (*waypoints[-1, :2], 1.0)])

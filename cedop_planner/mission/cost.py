@@ -13,13 +13,15 @@ from cedop_planner.mission.chords import corner_cut
 from cedop_planner.mission.over_ground import with_room
 from cedop_planner.mission.settings import MissionSettings
 from cedop_planner.model.errors import BudgetTooSmallError
-from cedop_planner.model.problem import Problem
+from cedop_planner.model.problem import Problem, Sensor
 from cedop_planner.model.values import rounded_up
 from cedop_planner.model.vehicle import Vehicle
 
 # Shares of the budget: for a multicopter's arcs, and for a plane's waypoints that move out.
 _ARCS_SLOWING = 0.25
 _MOST_WIDENING = 0.08
+# A range that shrinks stays this share wider than the least that its chord or circle needs.
+_ROOM_TO_STAY = 0.15
 # The search prices every corner alike. This one is usual, and sharper ones cost little more.
 _USUAL_TURN = math.radians(45)
 
@@ -59,16 +61,20 @@ def charge_mission(
 ) -> Problem:
     """Return the problem whose plans leave room for a mission.
 
-    The budget loses its Charge. The tracking margin and the clearance grow by what PX4 cuts off a
-    turn. A fixed-wing's free headings are fixed where wind, zones or a runway make its circuits
-    depend on them.
+    The budget loses its Charge. The clearance grows by what PX4 cuts off a turn. So does the
+    tracking margin, or with a dwell the ranges shrink. A fixed-wing's free headings are fixed where
+    wind, zones or a runway make its circuits depend on them.
 
     On the ground this raises BudgetTooSmallError or NoRouteError. An aircraft in the air needs a
     path whatever happens, so then it raises neither.
     """
     charged, charge = _charge(problem, Aircraft.flying(problem, vehicle, settings), airborne)
-    if not airborne and charge.left_of(problem.budget) < 0:
-        raise _too_small(problem, charge, math.dist(problem.start, problem.goal))
+    if not airborne and problem.budget < charge.metres:
+        raise _too_small(
+            problem,
+            charge._replace(share=settings.allowance),
+            math.dist(problem.start, problem.goal),
+        )
     return charged
 
 
@@ -87,18 +93,35 @@ def _charge(problem: Problem, aircraft: Aircraft, airborne: bool) -> tuple[Probl
         charge = _multicopter_charge(problem, aircraft, airborne)
     # The start and the goal were allowed, and must remain so with room to turn.
     room = max(float(airspace.margins([problem.start, problem.goal]).min()), 0.0)
-    # A margin as wide as a range would leave no chord to stay on. Waypoints move in instead.
-    margin = min(cut, float(np.median(problem.ground_radii)) / 3) if problem.has_dwell else cut
+    # A margin as wide as the cut could leave no chord to stay on, so each range shrinks by itself.
+    margin = problem.tracking_margin if problem.has_dwell else max(problem.tracking_margin, cut)
     charged = replace(
         problem,
+        sensors=_deeper(problem, cut) if problem.has_dwell else problem.sensors,
         budget=max(charge.left_of(problem.budget), 0.0),
         start_heading=start_heading,
         goal_heading=goal_heading,
-        tracking_margin=max(problem.tracking_margin, margin),
+        tracking_margin=margin,
         airspace=replace(airspace, clearance=airspace.clearance + min(cut, room / 2)),
         terrain=problem.terrain and with_room(problem.terrain, aircraft),
     )
     return charged, charge
+
+
+def _deeper(problem: Problem, cut: float) -> list[Sensor]:
+    """Return the sensors with ranges that leave room for the cut, as far as their stays allow."""
+    radii = problem.ground_radii
+    reach = np.maximum(radii - cut, 0.0)
+    if problem.hover_cost is None:
+        half = problem.dwells * ((problem.airspeed or 0.0) + problem.wind.speed) / 2
+        aside = np.sqrt(np.maximum(radii**2 - half**2, 0.0)) - cut
+        to_pass = np.hypot(half, np.maximum(aside, _ROOM_TO_STAY * half))
+        to_circle = np.maximum(reach, (1 + _ROOM_TO_STAY) * problem.ground_turn_radius)
+        reach = np.minimum(to_pass, to_circle)
+    ranges = np.hypot(reach + problem.tracking_margin, problem.slant_height)
+    # A stay that has begun must go on.
+    ranges = np.where(problem.credits > 0, problem.radii, np.minimum(ranges, problem.radii))
+    return [replace(s, radius=r) for s, r in zip(problem.sensors, ranges.tolist(), strict=True)]
 
 
 def _multicopter_charge(problem: Problem, aircraft: Aircraft, airborne: bool) -> Charge:

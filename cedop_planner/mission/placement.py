@@ -1,6 +1,6 @@
 """Move waypoints so that sensors are collected, and zones avoided, however early PX4 switches."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,9 @@ _ROUNDING = 0.02
 _ROUNDS = 60
 # Faults that this many rounds hardly lessen cannot be cured.
 _STALL = 8
+
+#: A place along a track, the direction in which it must move, and how far.
+Push = tuple[float, Floats, float]
 
 
 class Faults(NamedTuple):
@@ -53,12 +56,14 @@ def place(
     movable: NDArray[np.bool_],
     sensors: Sequence[Sensor],
     airspace: Airspace,
-    switch_distance: float,
+    switch_distance: float | Floats,
+    shortfalls: Callable[[Path], Iterable[Push]] = lambda track: (),
 ) -> Floats:
     """Return the waypoints, moved as little as will do. Some faults may remain.
 
     Each place on a track is a weighted mean of the waypoints before it. So each fault is cured by
     the smallest move of those that brings the place where it must be, until none is left.
+    `shortfalls` gives the pushes that would lengthen the stays of a track.
     """
     placed = waypoints.copy()
     centres, radii = _discs(sensors)
@@ -69,6 +74,7 @@ def place(
             track = _track(placed, share * switch_distance)
             moved = np.zeros_like(placed)
             pushes = [*_to_sensors(track.path, centres, radii), *_from_zones(track.path, airspace)]
+            pushes += shortfalls(track.path)
             for along, direction, distance in pushes:
                 weights = track.weights(along)
                 left = float(distance + _OVERSHOOT - weights @ moved @ direction)
@@ -86,7 +92,10 @@ def place(
 
 
 def faults(
-    waypoints: Floats, sensors: Sequence[Sensor], airspace: Airspace, switch_distance: float
+    waypoints: Floats,
+    sensors: Sequence[Sensor],
+    airspace: Airspace,
+    switch_distance: float | Floats,
 ) -> Faults:
     centres, radii = _discs(sensors)
     paths = tracks(waypoints, switch_distance)
@@ -95,7 +104,7 @@ def faults(
     return Faults([sensors[index] for index in np.flatnonzero(missed).tolist()], breach)
 
 
-def tracks(waypoints: Floats, switch_distance: float) -> list[Path]:
+def tracks(waypoints: Floats, switch_distance: float | Floats) -> list[Path]:
     """Return the ways that the versions of PX4 may fly these waypoints."""
     return [_track(waypoints, share * switch_distance).path for share in _SWITCH_SHARES]
 
@@ -105,22 +114,19 @@ def _discs(sensors: Sequence[Sensor]) -> tuple[Floats, Floats]:
     return discs[:, :2], np.maximum(discs[:, 2], SMALLEST_RADIUS) - _ROUNDING
 
 
-def _track(waypoints: Floats, switch_distance: float) -> _Track:
+def _track(waypoints: Floats, switch_distance: float | Floats) -> _Track:
     points, shares = cut_track(waypoints, switch_distance)
     return _Track(polyline(points), shares)
 
 
-_Push = tuple[float, Floats, float]
-
-
-def _to_sensors(path: Path, centres: Floats, radii: Floats) -> Iterator[_Push]:
+def _to_sensors(path: Path, centres: Floats, radii: Floats) -> Iterator[Push]:
     distances, along = path.closest(centres)
     for index in np.flatnonzero(distances > radii):
         direction = (centres[index] - path.poses_at(along[index])[:2]) / distances[index]
         yield along[index], direction, distances[index] - radii[index]
 
 
-def _from_zones(path: Path, airspace: Airspace) -> Iterator[_Push]:
+def _from_zones(path: Path, airspace: Airspace) -> Iterator[Push]:
     wider = Airspace(airspace.keep_out, airspace.fences, airspace.clearance + _ROUNDING)
     if not wider.breach(path):
         return

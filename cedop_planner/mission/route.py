@@ -13,14 +13,7 @@ from cedop_planner.mission.aircraft import Aircraft
 from cedop_planner.mission.chords import chord_ends, polyline
 from cedop_planner.mission.over_ground import ground_fault, with_bends
 from cedop_planner.mission.placement import Faults, faults, place, tracks
-from cedop_planner.mission.stops import (
-    Stop,
-    still_needed,
-    to_pass,
-    too_brief,
-    with_stops,
-    without_laps,
-)
+from cedop_planner.mission.stops import Stop, Timing, still_needed, with_stops, without_laps
 from cedop_planner.model.errors import InvalidPlanError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Sensor
@@ -77,9 +70,26 @@ class Route:
                 used[-1] += aircraft.airspeed * below * slower
             used[on_path] += terrain.climb_cost * np.maximum(rise[on_path], 0.0)
         for row, stop in self.stops.items():
-            used[row - 1] += stop.seconds * aircraft.airspeed * aircraft.hover_cost
+            used[row - 1] += (
+                (stop.seconds + stop.settling) * aircraft.airspeed * aircraft.hover_cost
+            )
         used[0] += aircraft.takeoff_loss if self.start else 0.0
         return used
+
+    def extras(self, plan: Plan, aircraft: Aircraft) -> tuple[float, Floats, float]:
+        """Return what the climb takes, what corners have added by each row, and the landing."""
+        used = np.append(0.0, np.cumsum(self.air_distances(aircraft)))
+        climb, on_path = float(used[self.start]), used[self.start : self.goal + 1]
+        added = on_path - climb - plan.problem.air_distances_to(plan.path, self.along)
+        if heights := plan.heights:
+            added -= heights.cost_by(self.along) - heights.cost_by(0.0) * (not self.climbs_first)
+        for row, stop in self.stops.items():
+            added[row - self.start :] -= 0.0 if stop.laps else stop.seconds * plan.problem.hold_rate
+        if heights and any(stop.laps for stop in self.stops.values()):
+            added = np.minimum(added, added[-1])  # A level loiter's climb is sooner, but no more.
+        # Chords are shorter than their arcs, but Offboard flies the arcs.
+        added = np.maximum.accumulate(np.maximum(added, 0.0))
+        return climb, added, float(used[-1] - used[self.goal])
 
     def climbing_from(self, height: float, aircraft: Aircraft) -> "Route":
         """Lower the first waypoints for a low plane, which would circle to reach them."""
@@ -129,9 +139,9 @@ def _at_end(plan: Plan, aircraft: Aircraft, along: float) -> tuple[Aircraft, Flo
 
 
 def _lay_out(plan: Plan, aircraft: Aircraft, airborne: bool) -> Route:
-    problem, heights, (path, stops) = plan.problem, plan.heights, without_laps(plan, aircraft)
+    problem, (path, heights, stops) = plan.problem, without_laps(plan, aircraft)
     (first, first_lift), (last, last_lift) = (
-        _at_end(plan, aircraft, at) for at in (0, path.length)
+        _at_end(plan, aircraft, at) for at in (0, plan.length)
     )
     before = np.empty((0, 3)) if airborne else _climb(plan, first) + first_lift
     after = _approach(plan, last, airborne) + last_lift
@@ -155,14 +165,17 @@ def _lay_out(plan: Plan, aircraft: Aircraft, airborne: bool) -> Route:
         movable = np.ones(len(points), bool)
         # The take-off and the final stay on the runway's line.
         movable[: 1 if airborne else 2] = movable[-2:] = False
+        switches = np.full(len(points), switch_distance)
         for row, stop in stop_at.items():
             movable[row : row + 1 + bool(stop.laps)] = False
             along[row - len(before) :] += stop.length
-        discs = [to_pass(sensor, aircraft) for sensor in sensors_kept]
-        points[:, :2] = place(points[:, :2], movable, discs, airspace, switch_distance)
-        left = faults(points, sensors, problem.airspace, switch_distance)
+            if not stop.laps:  # While it holds, a multicopter flies on to the waypoint itself.
+                switches[row] = 0.0
+        shortfalls = Timing(plan, sensors_kept).shortfalls
+        points[:, :2] = place(points[:, :2], movable, sensors_kept, airspace, switches, shortfalls)
+        left = faults(points, sensors, problem.airspace, switches)
         if problem.has_dwell:
-            brief = too_brief(plan, sensors, tracks(points, switch_distance))
+            brief = Timing(plan, sensors).too_brief(tracks(points, switches))
             left = left._replace(missed=list(dict.fromkeys([*left.missed, *brief])))
         return Route(points, len(before), len(before) + len(along) - 1, along, left, stop_at)
 

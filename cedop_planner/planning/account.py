@@ -43,18 +43,7 @@ class Account:
 
     @classmethod
     def of_route(cls, plan: Plan, aircraft: Aircraft, route: Route) -> "Account":
-        used = np.append(0.0, np.cumsum(route.air_distances(aircraft)))
-        climb, on_path = float(used[route.start]), used[route.start : route.goal + 1]
-        added = on_path - climb - plan.problem.air_distances_to(plan.path, route.along)
-        if heights := plan.heights:
-            added -= heights.cost_by(route.along) - heights.cost_by(0.0) * (not route.climbs_first)
-        for row, stop in route.stops.items():
-            added[row - route.start :] -= (
-                0.0 if stop.laps else stop.seconds * plan.problem.hold_rate
-            )
-        # Chords are shorter than their arcs, but Offboard flies the arcs.
-        added = np.maximum.accumulate(np.maximum(added, 0.0))
-        landing = float(used[-1] - used[route.goal])
+        climb, added, landing = route.extras(plan, aircraft)
         return cls(plan, climb, landing, np.column_stack([route.along, added]), route)
 
     @property
