@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from cedop_planner.model.errors import InfeasibleError, RequiredSensorsError
+from cedop_planner.model.errors import InfeasibleError
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
-from cedop_planner.model.stays import unservable
+from cedop_planner.model.stays import CUT_SHORT, unservable
 from cedop_planner.model.values import rounded_up
 from cedop_planner.solvers.solve import solve
 
@@ -33,6 +33,8 @@ def why_empty(plan: Plan, attempt: Callable[[Problem], object] = _SHORT_SOLVE) -
         return "there are no sensors to collect"
     if not problem.rewards.any():
         return "every sensor's reward is 0"
+    if plan.forgone:
+        return f"{CUT_SHORT}: give a larger radius, or a shorter dwell"
     reasons = unservable(problem)
     if reasons.keys() >= set(worthy := np.flatnonzero(problem.rewards).tolist()):
         return (
@@ -43,20 +45,24 @@ def why_empty(plan: Plan, attempt: Callable[[Problem], object] = _SHORT_SOLVE) -
     detours[-problem.airspace.margins(problem.positions) > problem.planned_radii] = math.inf
     detours[list(reasons)] = math.inf
     nearest = [index for index in np.argsort(detours)[:_TRIED] if detours[index] < math.inf]
+    failures: list[InfeasibleError] = []
     for index in nearest:
         sensor = problem.sensors[index]
         where = f"{sensor.id!r}, {_distance(legs[0][index])} from the start"
         try:
             attempt(replace(problem, sensors=[replace(sensor, required=True)]))
         except InfeasibleError as error:
-            if isinstance(error, RequiredSensorsError) and error.needed < math.inf:
+            failures.append(error)
+            if (needed := getattr(error, "needed", math.inf)) < math.inf:
                 return (
                     f"the nearest sensor is {where}, and {_distance(problem.budget)} is too "
-                    f"little: a budget of {rounded_up(_SLACK * error.needed)} m would reach it"
+                    f"little: a budget of {rounded_up(_SLACK * needed)} m would reach it"
                 )
         else:
             return f"the search missed even {where}, which is in reach: give it more time"
-    if nearest:
+    if failures and not problem.airspace:
+        return f"even if the nearest sensor is required, {failures[0]}"
+    if failures:
         return "the zones leave no flyable way to the nearest sensors: lower the clearance"
     sensor = problem.sensors[int(np.argmin(legs[0]))]
     breach = problem.airspace.breach_at(sensor.x, sensor.y)

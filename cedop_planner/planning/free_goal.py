@@ -51,7 +51,9 @@ def plan_open_flight(
         except InfeasibleError as error:
             failures.append(error)
         seconds, spent = seconds + part.seconds, spent + share
-        found.sort(key=lambda account: (-account.plan.reward, account.total))
+        # A goal that is free to choose is no reason to use what is held back.
+        least = held_back - problem.tolerance
+        found.sort(key=lambda each: (each.spare < least, -each.plan.reward, each.total))
 
     for goal in (problem.start, *_spread(problem)):
         if spent < 0.35 or not found:
