@@ -24,13 +24,15 @@ from cedop_planner.solvers.worker import Search, Worker
 _EXPLORING, _REFINING, _SHORTENING = (2.0, 0.2), (0.5, 0.1), (1.2, 0.1)
 # Over discs a step costs more, so a start has fewer of them to cool in.
 _EXPLORING_DISCS = (1.0, 0.25)
+# A start with this much work a sensor has the time to melt whole clusters and choose anew.
+_MELTING_WORK, _EXPLORING_LONG = 3_000_000, (5.0, 0.25)
 # The heats of belts: from a sketch, from a good tour, and at the very end.
 _MELTING, _WARMING, _SETTLING = (0.5, 0.07), (0.25, 0.07), (0.17, 0.03)
 
 # Fresh starts over sampled states are each worth this much work a sensor squared.
 _START_WORK, _MOST_STARTS = 15_000, 30
 # With no belts, the starts get this part of the limit, or more if only one fits.
-_STARTS_SHARE, _ONE_START_SHARE = 0.6, 0.8
+_STARTS_SHARE, _ONE_START_SHARE = 0.6, 0.85
 # The sampled states' share of the limit, against how much the discs overlap.
 _OVERLAPS, _SAMPLED_SHARES = (0.75, 1.25), (0.8, 0.0)
 # A smaller share than this is not worth its set-up. With few belts or none, it is at least this.
@@ -108,6 +110,8 @@ class Hybrid:
             if number and scene.problem.airspace:
                 start = yield from self._fresh_tour()
             heats = _EXPLORING_DISCS if self._has_belts else _EXPLORING
+            is_long = worker.deadline.share(_MELTING_WORK * scene.discs.count) < share / starts
+            heats = _EXPLORING_LONG if is_long and not self._has_belts else heats
             tours.append((yield from self._order(start, until, heats)))
         self._explored = share
         if self.population:
