@@ -63,27 +63,35 @@ pip_install() { quietly python -m pip install --no-compile "$@"; }
 # A sourced ROS's compiled packages may not load under the next major version of NumPy.
 same_numpy() { python -c 'import numpy; print(f"numpy=={numpy.__version__[0]}.*")'; }
 
+pinned_install() {
+  local pins=(-c "$root/requirements/constraints.txt")
+  [[ $_CEDOP_ROS == wheels ]] || pins=("$(same_numpy)")
+  pip_install "$@" "${pins[@]}"
+}
+
 inputs_of_dependencies() { cat "$root"/setup.{py,cfg} "$root"/requirements/*.txt; }
 update_dependencies() {
-  local options=(-r "$root/requirements/build.txt" -e "$root")
+  say "installing the Python dependencies (a few minutes in all, once)"
+  pinned_install -e "$root"
+}
+
+inputs_of_ros() { inputs_of_dependencies; }
+update_ros() {
   if [[ $_CEDOP_ROS == wheels ]]; then
-    say "installing ROS 2 Jazzy and the Python dependencies (a few minutes, once)"
-    options+=(-r "$root/requirements/ros-wheels.txt" -c "$root/requirements/constraints.txt")
+    say "installing ROS 2 Jazzy"
+    pinned_install -r "$root/requirements/build.txt" -r "$root/requirements/ros-wheels.txt"
+    relocate_wheels
   else
-    say "installing the Python dependencies beside ROS 2 $_CEDOP_ROS"
-    options+=("$(same_numpy)")
+    say "installing the tools that build beside ROS 2 $_CEDOP_ROS"
+    pinned_install -r "$root/requirements/build.txt"
   fi
-  pip_install "${options[@]}"
-  [[ $_CEDOP_ROS != wheels ]] || relocate_wheels
 }
 
 # The demo does without these.
 inputs_of_extras() { inputs_of_dependencies; }
 update_extras() {
-  local options=(-c "$root/requirements/constraints.txt")
-  [[ $_CEDOP_ROS == wheels ]] || options=("$(same_numpy)")
   say "installing the extras and the tools for tests"
-  pip_install -e "${root}[px4,test]" "${options[@]}"
+  pinned_install -e "${root}[px4,test]"
 }
 
 # The wheels' CMake files name the include folders of the machine that built them.
@@ -119,7 +127,8 @@ update_package() {
 
 inputs_of_kernels() { find "$root"/cedop_planner/{jit,geometry,solvers} -name '*.py' -exec cat {} +; }
 update_kernels() {
-  python -c 'import cedop_planner; cedop_planner.warm_up(lambda text: print("run:", text))' \
+  # From the sources, since pip may be installing the package anew meanwhile.
+  env -C "$root" python -c 'import cedop_planner as c; c.warm_up(lambda text: print("run:", text))' \
     >&2 </dev/null || say "the kernels could not be compiled ahead of use"
 }
 
@@ -156,12 +165,13 @@ enter_environment() {
     prepend CMAKE_PREFIX_PATH "$venv"
   fi
   update dependencies
-  [[ ${1-} == --for-demo ]] || update extras
   if [[ -n ${1-} || ! -f $home/kernels.stamp ]]; then
     # A background job would otherwise ignore Ctrl-C.
     (trap - INT && update kernels) &
     compiling=$!
   fi
+  update ros
+  [[ ${1-} == --for-demo ]] || update extras
   update messages package
   [[ -z ${compiling-} ]] || wait "$compiling"
 
