@@ -136,11 +136,14 @@ class Aircraft:
 
     def leg_speed(self, course: float, length: float, rise: float) -> float:
         """Return a multicopter's speed over the ground, lowered to keep to the terrain's rates."""
-        speed = self.ground_speed(course)
+        return min(self.ground_speed(course), self.fastest_on(length, rise))
+
+    def fastest_on(self, length: float, rise: float) -> float:
+        """Return the most speed over the ground at which a leg keeps to the terrain's rates."""
         if self.terrain is None or not (length and rise):
-            return speed
+            return math.inf
         rate = self.terrain.climb_rate if rise > 0 else self.terrain.sink_rate
-        return min(speed, max(length * rate / abs(rise), _SLOWEST))
+        return max(length * rate / abs(rise), _SLOWEST)
 
     def air_distances(self, segments: Floats) -> Floats:
         return air_distances(segments, self.wind, self.airspeed)

@@ -20,6 +20,8 @@ from cedop_planner.model.vehicle import Vehicle
 
 # A multicopter's legs keep the last speed until they are this many metres out in air distance.
 _SPEED_SLACK = 2.0
+# Rounding alone does not call for a lower speed.
+_RATE_SLACK = 1.001
 # A loiter's clock runs out this share of a lap early. PX4 then flies on to the planned heading.
 _EARLY_LAP = 0.3
 _MAX_CHORD_ERROR = RANGES["mission.chord_error"][1]
@@ -163,7 +165,11 @@ class Mission:
                 if over_ground
                 else aircraft.airspeed
             )
-            if not speed or leg.length * abs(wanted - speed) > _SPEED_SLACK * speed:
+            # However short a leg is, the last speed must not take it past the terrain's rates.
+            is_too_fast = over_ground and speed > _RATE_SLACK * aircraft.fastest_on(
+                leg.length, rise
+            )
+            if not speed or is_too_fast or leg.length * abs(wanted - speed) > _SPEED_SLACK * speed:
                 speed = wanted
                 items.append((row, change_speed(speed, over_ground=over_ground)))
             if aircraft.is_fixed_wing and row == max(route.goal, 1):

@@ -75,3 +75,23 @@ def test_the_preflight_check_refuses_a_low_leg():
     low = replace(account.plan, profile=Profile(along, tuple(altitude - 10)))
     with pytest.raises(MissionError, match="below the altitude"):
         build_mission(low, vehicle)
+
+
+def test_no_leg_of_a_multicopter_is_flown_too_fast_for_its_rates_however_short():
+    settings = Settings.from_parameters({"airframe": "multicopter", "mission.enabled": True})
+    places = np.random.default_rng(0).uniform((400, -400), (1200, 400), (12, 2))
+    problem = hills.problem(
+        hills.hill, places, plane=False, origin=ORIGIN, airspeed=8, terrain={"ceiling": 70}
+    )
+    account = plan_flight(replace(problem, turn_radius=15), settings, Search(iterations=1))
+    speed, last, rates = 0.0, None, []
+    for item in build_mission(account.plan, settings.vehicle).items:
+        if item.command == Command.CHANGE_SPEED:
+            speed = item.params[1]
+        elif item.command != Command.LAND:
+            here = np.array([*ORIGIN.to_local(item.latitude, item.longitude), item.altitude])
+            if last is not None:
+                rates.append(speed * (here - last)[2] / np.hypot(*(here - last)[:2]))
+            last = here
+    assert -1.51 < min(rates) < -1.4
+    assert max(rates) < 2.51
