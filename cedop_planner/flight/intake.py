@@ -246,7 +246,7 @@ class Intake:
             self._forget_wind()
         if "wind" in names or "airspeed" in names:
             situation.refused.pop("wind", None)
-        if {"radius", "dwell", "slant_range", "altitude"} & {*names}:
+        if {"radius", "dwell", "slant_range", "altitude", "terrain"} & {*names}:
             situation.apply_defaults()
         if names:
             self._changed("the parameters changed")
@@ -271,8 +271,9 @@ class Intake:
                 begin = before if before and has_flown and self._flew_straight(before, fix) else fix
                 gap = fix.time - before.time if before else math.inf
                 seconds = gap if gap <= situation.timeout else None
+                reaches = situation.reaches(situation.field, begin.z, fix.z)
                 served = situation.listener.served(
-                    situation.field, begin.position, fix.position, seconds
+                    situation.field, begin.position, fix.position, seconds, reaches
                 )
                 self._collect([] if situation.settings.confirm_collection else served)
 

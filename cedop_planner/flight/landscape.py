@@ -23,6 +23,8 @@ class Landscape:
         self._ground: Ground | None = None
         self._box: Box = (0.0, 0.0, 0.0, 0.0)
         self._source: object = None
+        #: The last that was asked for.
+        self.latest: Terrain | None = None
 
     def terrain(
         self,
@@ -54,4 +56,5 @@ class Landscape:
         if np.isnan(launch):
             raise StartBlockedError(f"at the launch, {unknown_ground(home, settings.origin)}")
         terrain = settings.terrain(self._ground)
+        self.latest = replace(terrain, launch=launch)
         return replace(terrain, launch=launch, start_altitude=None if z is None else launch + z)

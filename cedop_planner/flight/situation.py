@@ -17,6 +17,7 @@ from cedop_planner.flight.telemetry.gauge import Gauge
 from cedop_planner.flight.telemetry.navigation import Navigation
 from cedop_planner.flight.telemetry.smoothing import Smoothed
 from cedop_planner.geometry.airspace import Airspace
+from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.errors import CedopError
 from cedop_planner.model.problem import Sensor
 from cedop_planner.model.wind import Wind
@@ -86,6 +87,13 @@ class Situation:
         """In the air, those that are kept for later flights are not this one's concern."""
         later = self.day.later if self.phase.airborne else ()
         return [s for s in field.sensors if s.id not in self.collected and s.id not in later]
+
+    def reaches(self, field: ActiveField, *zs: float) -> Floats | None:
+        """Over terrain, a slant range is measured from the aircraft's own height."""
+        if not (self.settings.slant_range and self.settings.terrain_files):
+            return None
+        planned = self.in_force.current.plan.problem.terrain if self.in_force else None
+        return field.reaches_from(zs, self.landscape.latest or planned)
 
     @property
     def awaits_battery(self) -> bool:

@@ -13,7 +13,7 @@ from cedop_planner.geometry.airspace import Airspace, Circle, Zone
 from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.geometry.segments import LENGTH, Floats
-from cedop_planner.model import values
+from cedop_planner.model import slant, values
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.terrain import Terrain
 from cedop_planner.model.wind import Wind, air_distances
@@ -77,6 +77,7 @@ class Problem:
         Where (0, 0) is on Earth, if that is known.
     slant_height
         Above 0, a radius is a distance through the air, from a path this high above the sensors.
+        Over terrain it is at most this high above the ground, whose relief shrinks each disc too.
     hover_cost
         Hover power ÷ cruise power, for an aircraft that can wait in one place. None must circle.
     heard_for
@@ -191,11 +192,38 @@ class Problem:
     @cached_property
     def too_high(self) -> NDArray[np.bool_]:
         """Marks the sensors that are out of range even from right above."""
-        return self.radii < self.slant_height
+        return np.isnan(self._reaches)
 
     @cached_property
     def ground_radii(self) -> Floats:
-        return over_ground(self.radii, self.slant_height)
+        """Within these distances over the ground, the aircraft is surely in range."""
+        return np.nan_to_num(self._reaches)
+
+    @cached_property
+    def heard_sensors(self) -> Sequence[Sensor]:
+        """The sensors that are ever in range, each with its reach over the ground as its radius."""
+        if not self.slant_height:
+            return self.sensors
+        rows = zip(self.sensors, self.ground_radii.tolist(), self.too_high, strict=True)
+        return [replace(sensor, radius=reach) for sensor, reach, lost in rows if not lost]
+
+    @cached_property
+    def _reaches(self) -> Floats:
+        radii, height, terrain = self.radii, self.slant_height, self.terrain
+        if not (height and terrain):
+            return np.where(radii < height, np.nan, over_ground(radii, height))
+        ground = terrain.ground
+        reaches = slant.reaches(ground, self.positions, radii, height)
+        if terrain.start_altitude is None or terrain.may_slow:
+            return reaches
+        # A plane in the air may be above the ceiling for a while.
+        apart = np.maximum(np.hypot(*(self.positions - self.start).T) - reaches, 0.0)
+        soonest = apart / ((self.airspeed or 0.0) + self.wind.speed)
+        lowest, highest = ground.around(np.array([self.start]), self.airspace.clearance)[:, 0]
+        low, high = ground.bounds_at(self.positions)
+        _, roof = terrain.limits(low, high, soonest, (lowest, highest))
+        is_above = roof > low + height + TOLERANCE
+        return np.where(is_above, np.minimum(reaches, slant.across(radii, roof - low)), reaches)
 
     @cached_property
     def planned_radii(self) -> Floats:
@@ -220,15 +248,6 @@ class Problem:
 def over_ground(radii: Floats, height: float) -> Floats:
     """Return how far over the ground these ranges through the air reach, from this height."""
     return np.sqrt(np.maximum(radii**2 - height**2, 0.0)) if height else radii
-
-
-def as_heard(sensors: Sequence[Sensor], height: float) -> Sequence[Sensor]:
-    """Return the sensors that reach up to this height, each with its range over the ground."""
-    if not height:
-        return sensors
-    heard = [sensor for sensor in sensors if sensor.radius >= height]
-    radii = over_ground(np.array([sensor.radius for sensor in heard]), height).tolist()
-    return [replace(sensor, radius=radius) for sensor, radius in zip(heard, radii, strict=True)]
 
 
 def check_sensors(sensors: Sequence[Sensor]) -> None:

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.geometry.stretches import stretches_within
-from cedop_planner.model.problem import TOLERANCE, Problem
+from cedop_planner.model.problem import TOLERANCE, Problem, Sensor
+from cedop_planner.model.terrain import unknown_ground
 
 # Each step of the search for the place of a time gains about a digit, even in a strong wind.
 _PLACE_STEPS = 6
@@ -110,10 +111,7 @@ def unservable(problem: Problem) -> dict[int, str]:
     for index in np.flatnonzero(problem.too_high | (problem.dwells > longest + TOLERANCE)).tolist():
         sensor = problem.sensors[index]
         if problem.too_high[index]:
-            reasons[index] = (
-                f"its range of {sensor.radius:g} m does not reach up to {problem.slant_height:g} m:"
-                " fly lower"
-            )
+            reasons[index] = _why_unheard(problem, sensor)
         else:
             reasons[index] = (
                 f"it needs {sensor.dwell:g} s in range, and a turn of "
@@ -122,3 +120,18 @@ def unservable(problem: Problem) -> dict[int, str]:
                 "at most: turn tighter, or fly a multicopter"
             )
     return reasons
+
+
+def _why_unheard(problem: Problem, sensor: Sensor) -> str:
+    short, place = f"its range of {sensor.radius:g} m does not reach up to", (sensor.x, sensor.y)
+    if not problem.terrain:
+        return f"{short} {problem.slant_height:g} m: fly lower"
+    if sensor.radius < problem.slant_height:
+        return f"{short} the ceiling of {problem.slant_height:g} m: lower that"
+    if np.isnan(problem.terrain.ground.at(place)[0]):
+        way = math.dist(problem.start, place) + math.dist(place, problem.goal) - 2 * sensor.radius
+        # The ground is read only as far as the budget reaches.
+        if way > problem.budget:
+            return "it is too far for the budget"
+        return unknown_ground(place, problem.origin)
+    return f"{short} where the aircraft may be, over the slopes round it: lower the ceiling"

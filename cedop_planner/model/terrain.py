@@ -75,11 +75,12 @@ class Terrain:
     def check_suits(self, airspeed: float | None, slant_height: float) -> None:
         if airspeed is None:
             raise InputError("terrain needs the airspeed, to turn rates into slopes: give it too")
-        if 0 < slant_height < self.altitude + self.band:
+        if slant_height and self.ceiling is None:
             raise InputError(
-                "over terrain, a slant range is taken from the greatest height: give a ceiling, "
-                "and no lower slant height"
+                "over terrain, a slant range needs a limit on the height: give a ceiling"
             )
+        if self.ceiling and 0 < slant_height < self.ceiling:
+            raise InputError(f"slant_height is under the ceiling: give at least {self.ceiling:g} m")
 
     def check_ends(self, start: Point, goal: Point, reach: float, origin: Origin | None) -> None:
         ends = (("start", start, StartBlockedError), ("goal", goal, GoalBlockedError))

@@ -8,6 +8,7 @@ import numpy as np
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Sensor
 from cedop_planner.model.stays import seconds_held, unservable
+from cedop_planner.model.terrain import unknown_ground
 
 COLLECTED, LEFT_OUT, OUT_OF_REACH = "collected", "left out", "out of reach"
 
@@ -65,9 +66,20 @@ def sensor_results(plan: Plan) -> list[SensorResult]:
     if problem.airspeed:
         stays = zip(results, plan.stays.seconds.tolist(), strict=True)
         results = [result._replace(in_range=seconds) for result, seconds in stays]
-    for index, reason in unservable(problem).items():
+    for index, reason in (_over_voids(plan) | unservable(problem)).items():
         results[index] = results[index]._replace(reason=reason)
     return results
+
+
+def _over_voids(plan: Plan) -> dict[int, str]:
+    """The ground is not read where the budget does not reach, so there it is not to blame."""
+    if not (terrain := (problem := plan.problem).terrain):
+        return {}
+    from cedop_planner.solvers.reach import beyond_budget
+
+    is_lost = np.isnan(terrain.ground.at(problem.positions)) & np.isinf(plan.arrivals)
+    lost = np.flatnonzero(is_lost & ~beyond_budget(problem)).tolist()
+    return {index: unknown_ground(problem.positions[index], problem.origin) for index in lost}
 
 
 def statuses(plan: Plan) -> list[str]:

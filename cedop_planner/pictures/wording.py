@@ -119,6 +119,7 @@ def conditions(problem: Problem) -> dict[str, str]:
         rows["Dwell"] = f"{amount(least)} to " * bool(least < most) + f"{amount(most)} s in range"
     if problem.slant_height:
         rows["Ranges"] = f"through the air, from {metres(problem.slant_height)} up"
+        rows["Ranges"] += ", less the relief round each sensor" if problem.terrain else ""
     if problem.wind:
         rows["Wind"] = wind_text(problem.wind)
     if problem.airspace:

@@ -106,11 +106,14 @@ class ClosedLoop:
 
     def step(self) -> None:
         model, was_airborne = self.model, self.model.airborne
-        before = complex(model.x, model.y)
+        before, z, reaches = complex(model.x, model.y), model.z, None
         self.simulator.step(STEP)
         if was_airborne:
+            terrain = self.plans[-1].problem.terrain if self.plans else None
+            if terrain and self.settings.slant_range:
+                reaches = self._field.reaches_from((z, model.z), terrain)
             for sensor in self._listener.served(
-                self._field, before, complex(model.x, model.y), STEP
+                self._field, before, complex(model.x, model.y), STEP, reaches
             ):
                 self.passed_at.setdefault(sensor.id, len(self.track))
             self.track.append((model.x, model.y))

@@ -1,5 +1,7 @@
 """Whole flights over a made-up hill, judged by the formula that it was made from."""
 
+import math
+
 import numpy as np
 import pytest
 from support import hills
@@ -78,3 +80,15 @@ def test_without_the_ground_there_is_no_plan(tmp_path):
     loop = flight(tmp_path, "multicopter", origin=[48.5, 8.5])
     loop.fly(3)
     assert (loop.plans, "N48E008" in loop.outcomes[-1].message) == ([], True)
+
+
+def test_a_slant_range_is_measured_from_the_true_height_over_each_sensor(tmp_path):
+    loop = flight(tmp_path, "multicopter", slant_range=True, ceiling=70, tracking_margin=2)
+    slope = Sensor("slope", 620, 150, radius=130)
+    loop.add_sensors([slope])
+    heights_flown(loop, lambda: "slope" in loop.supervisor.collected)
+    model = loop.model
+    place = (model.x, model.y, model.z + hills.hill(0, 0))
+    assert 120 < math.dist(place, (620, 150, hills.hill(620, 150))) < 132
+    heights_flown(loop)
+    assert set(loop.supervisor.collected) == set(loop.passed_at) == {"slope"}

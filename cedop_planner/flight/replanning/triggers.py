@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -159,6 +160,8 @@ def _misses_required(situation: Situation) -> bool:
     if not due:
         return False
     distances, _ = situation.in_force.path.slice(situation.along).closest([(s.x, s.y) for s in due])
-    radii = np.array([sensor.radius for sensor in due])
-    tolerance = situation.in_force.current.plan.problem.tolerance
-    return bool(np.any(distances > over_ground(radii, situation.settings.slant_height) + tolerance))
+    problem = situation.in_force.current.plan.problem
+    radii = over_ground(np.array([s.radius for s in due]), situation.settings.slant_height)
+    if problem.terrain and problem.slant_height:
+        radii = replace(problem, sensors=due).ground_radii
+    return bool(np.any(distances > radii + problem.tolerance))

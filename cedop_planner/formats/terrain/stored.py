@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from cedop_planner.geometry.segments import Floats
 from cedop_planner.model import values
 from cedop_planner.model.ground import Ground, Sheet
 from cedop_planner.model.plan import Plan
+from cedop_planner.model.problem import Problem
 from cedop_planner.model.terrain import Profile, Terrain
 
 # The ground is kept this many metres round the path: enough for a plane's circuits.
@@ -23,7 +25,8 @@ def terrain_keys(plan: Plan) -> dict[str, Any]:
         return {}
     points = plan.path.sample(_SURROUNDINGS / 20)[:, :2]
     margin = _SURROUNDINGS + plan.problem.airspace.clearance
-    ground = terrain.ground.cropped((*points.min(axis=0) - margin, *points.max(axis=0) + margin))
+    corners = np.vstack([points - margin, points + margin, *_round_sensors(plan.problem)])
+    ground = terrain.ground.cropped((*corners.min(axis=0), *corners.max(axis=0)))
     rows = zip(plan.profile.along, plan.profile.altitude, strict=True)
     return {
         "profile": [{"along": along, "altitude": altitude} for along, altitude in rows],
@@ -40,6 +43,14 @@ def terrain_keys(plan: Plan) -> dict[str, Any]:
             ],
         },
     }
+
+
+def _round_sensors(problem: Problem) -> tuple[Floats, Floats]:
+    """Return the corners of the ground that decides the sensors' ranges, and their fates."""
+    assert problem.terrain
+    is_known = np.isfinite(problem.terrain.ground.at(problem.positions))
+    spans = problem.radii[is_known, None] + problem.terrain.ground.step
+    return problem.positions[is_known] - spans, problem.positions[is_known] + spans
 
 
 def stored_profile(document: dict[str, Any]) -> Profile | None:

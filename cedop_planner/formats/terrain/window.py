@@ -23,8 +23,16 @@ def box_in_reach(sensors: Sequence[Sensor], ends: Sequence[Position], flown: flo
     is_near = ((points >= first - _DETOUR) & (points <= last + _DETOUR)).all(axis=1)
     points = points[is_near]
     detour = max(_DETOUR, float(np.ptp(points, axis=0).max()) / 2)
-    west, south = (np.maximum(first, points.min(axis=0) - detour) - _CIRCUITS).tolist()
-    east, north = (np.minimum(last, points.max(axis=0) + detour) + _CIRCUITS).tolist()
+    corners = [
+        np.maximum(first, points.min(axis=0) - detour) - _CIRCUITS,
+        np.minimum(last, points.max(axis=0) + detour) + _CIRCUITS,
+    ]
+    # A sensor that is heard from afar needs its own elevation.
+    centres = np.reshape([(sensor.x, sensor.y) for sensor in sensors], (-1, 2))
+    radii = np.array([sensor.radius for sensor in sensors])[:, None]
+    heard = centres[((centres + radii >= first) & (centres - radii <= last)).all(axis=1)]
+    held = np.vstack([*corners, heard - 1.0, heard + 1.0])
+    west, south, east, north = np.append(held.min(axis=0), held.max(axis=0)).tolist()
     return west, south, east, north
 
 

@@ -13,7 +13,7 @@ from cedop_planner.geometry.path import Path
 from cedop_planner.geometry.projection import Origin
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.plan import Plan
-from cedop_planner.model.problem import Problem, Sensor, as_heard
+from cedop_planner.model.problem import Problem, Sensor
 from cedop_planner.model.wind import Wind
 from cedop_planner.ros.common.message_frames import OWN_FRAME, Frame
 
@@ -99,7 +99,7 @@ def plan_message(
         seed=int(plan.seed),
         iterations=int(plan.iterations),
         solve_seconds=float(plan.solve_seconds),
-        sensors=sensor_messages(as_heard(problem.sensors, problem.slant_height)),
+        sensors=sensor_messages(problem.heard_sensors),
         tracking_margin=problem.tracking_margin,
         turn_radius=problem.turn_radius,
         airspeed=problem.airspeed or 0.0,

@@ -67,6 +67,8 @@ class Drawing:
     def __init__(self, scene: MapContents, header: Header) -> None:
         radii = over_ground(np.array([s.radius for s in scene.sensors]), scene.slant_height)
         if scene.slant_height:
+            if scene.plan and (problem := scene.plan.problem).terrain and problem.slant_height:
+                radii = replace(problem, sensors=scene.sensors).ground_radii
             pairs = zip(scene.sensors, radii.tolist(), strict=True)
             scene = scene._replace(sensors=[replace(s, radius=radius) for s, radius in pairs])
         self._scene, self._header = scene, header

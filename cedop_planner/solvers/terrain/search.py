@@ -23,6 +23,7 @@ from cedop_planner.model.errors import (
 )
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
+from cedop_planner.model.stays import unservable
 from cedop_planner.model.terrain import Terrain, unknown_ground
 from cedop_planner.model.values import rounded_up
 from cedop_planner.solvers.corners import count_corners
@@ -91,6 +92,10 @@ def solve_over_terrain(problem: Problem, options: Options, solve_level: SolveLev
     problem.terrain.check_ends(
         problem.start, problem.goal, problem.airspace.clearance, problem.origin
     )
+    if lost := np.flatnonzero(problem.too_high & problem.required).tolist():
+        ids, why = [problem.sensors[index].id for index in lost], unservable(problem)[lost[0]]
+        message = f"the required sensor {ids[0]} cannot be served, since {why}"
+        raise RequiredSensorsError(message, ids, math.inf)
     return _Search(problem, problem.terrain, options, solve_level).run()
 
 
@@ -157,7 +162,7 @@ class _Search:
         self.overhead = 0.0
         #: Rounds are this much longer for stays, and where the last was too short to search.
         self.stretch = 3.0 if problem.has_dwell else 1.0
-        self.in_reach = (problem.rewards > 0) & ~beyond_budget(problem)
+        self.in_reach = (problem.rewards > 0) & ~beyond_budget(problem) & ~problem.too_high
         self.best: Plan | None = None
         self.best_trial: _Trial | None = None
         self.least_needed = math.inf
@@ -231,10 +236,11 @@ class _Search:
             initial=trial.path,
             on_progress=None,
         )
-        sensors = list(itertools.compress(problem.sensors, trial.wanted))
+        sensors = list(itertools.compress(problem.heard_sensors, trial.wanted[~problem.too_high]))
         level = replace(
             problem,
             sensors=sensors,
+            slant_height=0.0,
             terrain=None,
             airspace=_with(self.walls.airspace, trial.shunned),
             budget=max(trial.budget, 0.0),

@@ -7,6 +7,7 @@ from support import hills
 import cedop_planner as cedop
 from cedop_planner.model.check import check_plan
 from cedop_planner.model.terrain import Profile
+from cedop_planner.pictures.sensor_results import sensor_results
 
 
 def solved(problem):
@@ -115,3 +116,8 @@ def test_the_checker_refuses_a_profile_that_breaks_a_limit(change, fault):
         check_plan(replace(plan, profile=changed))
     with pytest.raises(cedop.InvalidPlanError, match="no profile"):
         check_plan(replace(plan, profile=None))
+
+
+def test_a_sensor_over_a_void_is_given_that_reason_but_not_one_beyond_the_budget():
+    plan = solved(hills.problem(hills.void, [(500, 0), (200, 0), (9000, 0)], plane=False))
+    assert ["not known" in result.reason for result in sensor_results(plan)] == [True, False, False]
