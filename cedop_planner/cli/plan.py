@@ -8,6 +8,7 @@ from cedop_planner.cli.options.outputs import OutputOptions
 from cedop_planner.cli.picture_process import drawing_for
 from cedop_planner.formats.plans.write import SUFFIXES
 from cedop_planner.pictures import wording
+from cedop_planner.planning.steep_ground import left_by_steep_ground
 from cedop_planner.solvers.warm_up import get_ready_for
 
 
@@ -48,6 +49,8 @@ def run(flight: FlightOptions, outputs: OutputOptions) -> int:
     terminal.say_rows(rows | summary.plan_rows(account) | written)
     for warning in (*wording.unserved(setup.problem), *outputs.without_holds(account.plan)):
         terminal.warn(warning)
+    if reason := left_by_steep_ground(account):
+        terminal.warn(reason)
     if not stopped.is_set() and (reason := summary.why_nothing(setup, account)):
         terminal.warn(f"the plan collects nothing: {reason}")
     if failure:

@@ -34,6 +34,8 @@ class Plan:
     seed: int = 0
     iterations: int = 0
     solve_seconds: float = field(default=0.0, compare=False)
+    #: Whether the search had to go round ground that no profile fitted.
+    met_steep_ground: bool = field(default=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         vars(self)["holds"] = tuple(sorted(Hold(float(at), float(s)) for at, s in self.holds))

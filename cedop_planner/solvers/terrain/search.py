@@ -50,6 +50,12 @@ _STEEP, _STEEP_TRIALS = 0.6, ((0.4, True), (0.25, False), (0.6, False), (1.0, Tr
 _WORTH_AVOIDING = 20.0
 # Climbs that take less than this share of the budget do not call for another trial.
 _SMALL_SHARE = 0.03
+# A search that leaves this share of its budget unused is held back by its walls.
+_WALLED_IN = 0.15
+# The share of a round that it takes to go round a new wall.
+_DETOUR = 0.25
+# Walls that leave no way at all are lowered at most this often.
+_MOST_LOWERINGS = 4
 
 
 @dataclass
@@ -64,6 +70,7 @@ class _Trial:
     #: How many of the last rounds were over the budget.
     misses: int = 0
     failure: InfeasibleError | None = None
+    is_blocked: bool = False
     #: The level metres and the budget to spare, of the last path that fitted and that did not.
     under: tuple[float, float] | None = None
     over: tuple[float, float] | None = None
@@ -72,13 +79,23 @@ class _Trial:
         """While there is no plan at all, a `hopeful` trial gets more rounds to find one."""
         return not self.failure and self.fits < _FITS_A_TRIAL * (1 + hopeful)
 
+    def reopen(self, budget: float) -> None:
+        """Forget what was learnt within walls that are now gone."""
+        self.budget, self.shunned = budget, []
+        self.fits, self.misses, self.failure, self.under, self.over = 0, 0, None, None, None
+
     def correct(self, searched: float, spare: float, level_share: float) -> None:
         """Aim the budget at a path that leaves nothing to spare."""
         self.fits, self.misses = self.fits + 1, 0 if spare >= 0 else self.misses + 1
+        is_stalled = self.under and not self.over and searched < (1 + _SMALL_SHARE) * self.under[0]
         if spare >= 0:
             self.under = searched, spare
         else:
             self.over = searched, spare
+        if is_stalled and spare >= 0:
+            # The next sensor is farther than the last correction allowed for.
+            self.budget = min(max(self.budget, searched) + spare * level_share, searched + spare)
+            return
         # Each miss in a row cuts deeper, since a shorter path may climb just as much.
         self.budget = max(searched + spare * level_share * 1.4**self.misses, searched / 2)
         if self.under and self.over and self.over[0] - self.under[0] > _SMALL_SHARE * searched:
@@ -158,6 +175,8 @@ class _Search:
         self.problem, self.terrain, self.options = problem, terrain, options
         self.solve_level, self.walls = solve_level, Barriers(problem, terrain)
         self.began, self.rounds, self.iterations = time.monotonic(), 0, 0
+        #: The rounds so far, with the short ones as parts.
+        self.work = 0.0
         #: The seconds that the last round took beyond its solve.
         self.overhead = 0.0
         #: Rounds are this much longer for stays, and where the last was too short to search.
@@ -183,18 +202,22 @@ class _Search:
             if not self.best and len(trials) >= 2:
                 # Only the required sensors are left to try: round dear ground, then over it.
                 share, shuns = 0.0, len(trials) == 2
+                if shuns and self.walls.has_cliffs:
+                    self.walls.lower()
             trial = self._trial(share, shuns)
             trial.path = None if trials else initial
             if self.best and trials and share == 1.0 and shuns and not trial.shunned:
                 continue
             trials.append(trial)
-            while trial.goes_on(hopeful=not self.best and share > 0) and self._may_go_on():
-                self._round(trial)
+            # Rounds are kept for the required sensors alone.
+            most = _MOST_ROUNDS // 2 if share else _MOST_ROUNDS
+            while trial.goes_on(hopeful=not self.best and share > 0) and self._may_go_on(most):
+                self._round(trial, may_lower=len(trials) == 4)
                 if len(trials) == 1 and trial.misses and self.level_share < _STEEP:
                     choices = itertools.cycle(_STEEP_TRIALS)
                     break
-            if not self.best and (len(trials) == 4 or not self._may_go_on()):
-                raise self._refusal(trials[0].failure)
+            if not self.best and (len(trials) == 4 or not self._may_go_on(_MOST_ROUNDS)):
+                raise self._refusal(trials[0].failure or trial.failure)
             is_cheap = self.most_added < _SMALL_SHARE * problem.budget
             if self.best and (self._has_all() or is_cheap or self._done() > 1 - _LAST_SHARE):
                 break
@@ -205,7 +228,7 @@ class _Search:
         check_plan(self.best)
         options, seconds = self.options, time.monotonic() - self.began
         vars(self.best).update(solver=options.solver, seed=options.seed, solve_seconds=seconds)
-        vars(self.best).update(iterations=self.iterations)
+        vars(self.best).update(iterations=self.iterations, met_steep_ground=self.walls.met_cliffs)
         return self.best
 
     def _trial(self, share: float, shuns: bool) -> _Trial:
@@ -225,13 +248,14 @@ class _Search:
             wanted, shunned, problem.budget * (1.0 if shunned else self.level_share), None
         )
 
-    def _round(self, trial: _Trial) -> None:
+    def _round(self, trial: _Trial, *, may_lower: bool = False) -> None:
         problem, options, began = self.problem, self.options, time.monotonic()
-        self.rounds += 1
-        limit = self._round_seconds()
+        size = _DETOUR if trial.is_blocked and self.walls.lowerings else 1.0
+        self.rounds, self.work, trial.is_blocked = self.rounds + 1, self.work + size, False
+        limit, is_walled_in = size * self._round_seconds(), False
         part = options._replace(
             time_limit=limit or None,
-            iterations=options.iterations and math.ceil(options.iterations / _ROUNDS),
+            iterations=options.iterations and math.ceil(size * options.iterations / _ROUNDS),
             seed=(options.seed * 1000 + self.rounds) % 2**64,
             initial=trial.path,
             on_progress=None,
@@ -250,9 +274,14 @@ class _Search:
             self.iterations += solved.iterations
             self.stretch *= 1.0 if solved.iterations or solved.collected or limit > 0.5 else 2.0
             trial.path = solved.path
-            self._offer(solved, trial)
+            spare = self._offer(solved, trial)
+            unused = min(spare, level.budget - solved.air_distance)
+            is_walled_in = unused > _WALLED_IN * problem.budget and bool(trial.wanted.all())
         except BlockedError as blocked:
+            # No wall would turn this path aside, but a fresh search may fly another.
+            trial.path = None if self.walls.covers(blocked.points) else trial.path
             self.walls.raise_at(blocked.points)
+            trial.is_blocked = True
         except (BudgetTooSmallError, RequiredSensorsError) as error:
             # The shortest way is fitted even if it is too long, to learn what it really needs.
             trial.budget, trial.misses = error.needed * (1 + 1e-6), trial.misses + 1
@@ -260,6 +289,11 @@ class _Search:
                 trial.failure = error
         except InfeasibleError as error:
             trial.failure = error
+        # In the air, a refusal must not come late.
+        may_lower = bool(self.best) or (may_lower and self.terrain.start_altitude is None)
+        is_walled_in |= bool(trial.failure) and self.walls.lowerings < _MOST_LOWERINGS
+        if is_walled_in and may_lower and not self._has_all():
+            self._open_up(trial)
         self.overhead = max(time.monotonic() - began - limit, 0.0)
         if self.best and options.on_progress:
             best, seconds = self.best, time.monotonic() - self.began
@@ -268,8 +302,15 @@ class _Search:
                 Progress(best.reward, best.air_distance, seconds, self.iterations, fraction)
             )
 
-    def _offer(self, level: Plan, trial: _Trial | None) -> None:
-        """Keep the plan if it is the best that fits, and correct the trial's budget by it."""
+    def _open_up(self, trial: _Trial) -> None:
+        """Give the trial back the ground that it shuns, or else what is behind the walls."""
+        if trial.shunned or self.walls.has_cliffs:
+            if not trial.shunned:
+                self.walls.lower()
+            trial.reopen(self.problem.budget * self.level_share)
+
+    def _offer(self, level: Plan, trial: _Trial | None) -> float:
+        """Keep the plan if it is the best that fits, and correct the trial. Return its spare."""
         plan, price = fitted(level, self.problem, self.terrain), self.options.corner_price
         corners = price * count_corners(level.path) if price else 0.0
         searched, needed = level.air_distance + corners, plan.air_distance + corners
@@ -280,18 +321,19 @@ class _Search:
         if trial:
             trial.correct(searched, spare, self.level_share)
         if missed_required(plan):
-            return
+            return spare
         self.least_needed = min(self.least_needed, needed)
         merit = (plan.reward, -plan.air_distance)
         if spare >= 0 and (not self.best or merit > (self.best.reward, -self.best.air_distance)):
             self.best, self.best_trial = plan, trial and replace(trial)
+        return spare
 
     def _done(self) -> float:
         """Return the share of the work that the next round would end at. 1 or more stops."""
         options = self.options
         if options.cancel and options.cancel():
             return 1.0
-        shares = [self.rounds / _ROUNDS if options.iterations else 0.0]
+        shares = [self.work / _ROUNDS if options.iterations else 0.0]
         if limit := options.time_limit:
             next_round = self._round_seconds() + 2 * self.overhead
             if not self._may_be_late():
@@ -306,9 +348,9 @@ class _Search:
     def _has_all(self) -> bool:
         return bool(self.best and np.isfinite(self.best.arrivals)[self.in_reach].all())
 
-    def _may_go_on(self) -> bool:
+    def _may_go_on(self, most_rounds: int) -> bool:
         """A plan a moment late is better than none."""
-        return self._done() < 1 if self.best else self.rounds < _MOST_ROUNDS
+        return self._done() < 1 if self.best else self.rounds < most_rounds
 
     def _round_seconds(self) -> float:
         limit = self.options.time_limit
@@ -331,10 +373,12 @@ class _Search:
             return BudgetTooSmallError(message, needed)
         if failure and walls.airspace is problem.airspace:
             return failure
-        if isinstance(failure, RequiredSensorsError):
-            cause = "the ground is too steep on the way: raise the ceiling, or the rates"
-            cause = unknown_ground(walls.void, problem.origin) if walls.void else cause
-            names = ", ".join(failure.ids)
-            message = f"the required sensors {names} cannot be reached, since {cause}"
-            return RequiredSensorsError(message, failure.ids, math.inf)
+        if isinstance(failure, RequiredSensorsError) or (ids and not failure):
+            ids = list(getattr(failure, "ids", ids))
+            cause = "the ground is steep: raise the ceiling or the rates, or lower the clearance"
+            if walls.void:
+                void = unknown_ground(walls.void, problem.origin)
+                cause = f"{cause}; also, {void}" if walls.met_cliffs else void
+            message = f"a way to the required sensors {', '.join(ids)} was not found, since {cause}"
+            return RequiredSensorsError(message, ids, math.inf)
         return _no_route(problem, walls)

@@ -19,6 +19,9 @@ from cedop_planner.solvers.terrain.tube import PAD, circle_radius
 _CELLS_A_SIDE = 300
 # Ground that rises by this many metres within this many is dear to cross.
 _DEAR_RISE, _DEAR_RUN = 60.0, 100.0
+# A lowered wall takes the ground with this share of the slope that blocked a path, within these
+# metres. Each further lowering keeps a share of those.
+_AS_STEEP, _EXTENT, _EXTENT_KEPT = 0.9, 500.0, 0.7
 
 
 class Barriers:
@@ -29,32 +32,71 @@ class Barriers:
         self._turn = 0.0 if terrain.may_slow else circle_radius(problem)
         self._clearance = problem.airspace.clearance
         self._shape: Any = shapely.Polygon()
+        self._voids: list[Any] = []
         self._patches = 0
+        #: How often the walls round steep ground were taken down, and whether any stand now.
+        self.lowerings, self.has_cliffs = 0, False
         self.airspace: Airspace = problem.airspace
         #: A place where a path met ground that is not known.
         self.void: tuple[float, float] | None = None
 
+    def covers(self, points: Floats) -> bool:
+        """Whether these points are walled off already, but too near an end for that to bind."""
+        return bool(shapely.contains_xy(self._shape, points).all())
+
     def raise_at(self, points: Floats) -> None:
-        """Wall off the whole of each obstacle at these points, or else a patch round the first."""
+        """Wall off each obstacle at these points, or else a patch round the first."""
         ground = self._terrain.ground
         is_void = np.isnan(ground.around(points, self._clearance)[1])
         if is_void.any():
             self.void = tuple(points[is_void][is_void.sum() // 2].tolist())
         voids, cliffs = self._obstacles
-        # The search adds the clearance, which a cliff's outline has already.
-        added = self._take(voids, points, 0.0) + self._take(cliffs, points, self._clearance)
+        self._voids += (added := self._take(voids, points, 0.0))
+        found = len(added)
+        if not self.lowerings:
+            # The search adds the clearance, which a cliff's outline has already.
+            added += self._take(cliffs, points, self._clearance)
+        elif not (added or is_void.any() or self.covers(points)):
+            added += self._as_steep_as(points[len(points) // 2])
+        self.has_cliffs |= len(added) > found or not is_void.any()
         if not added:
             self._patches += 1
             radius = max(self._turn, 2 * ground.step) * (1 + self._patches / 4)
             added.append(shapely.Point(points[0]).buffer(radius, quad_segs=2))
-        self._shape = shapely.union_all([self._shape, *added])
-        airspace = self._problem.airspace
-        self.airspace = replace(airspace, keep_out=[*airspace.keep_out, *self._zones(self._shape)])
+        self._build([self._shape, *added])
+
+    def lower(self) -> None:
+        """Take down the walls round steep ground, and from now on raise smaller ones.
+
+        A whole cliff is gone round in one try, but much of it can often be crossed aslant.
+        """
+        self.lowerings, self.has_cliffs, self._patches = self.lowerings + 1, False, 0
+        self._build(self._voids)
+
+    @property
+    def met_cliffs(self) -> bool:
+        return self.has_cliffs or self.lowerings > 0
 
     def dear_ground(self, points: Floats, top: float) -> list[Polygon]:
         """Return the steep slopes, and the ground above `top`, that these points are on."""
         is_dear = (self._relief(_DEAR_RUN) > _DEAR_RISE) | (self._grid[3] > top)
         return self._zones(shapely.union_all(self._take(_numbered(is_dear), points, 0.0)))
+
+    def _build(self, parts: list[Any]) -> None:
+        self._shape, airspace = shapely.union_all(parts), self._problem.airspace
+        self.airspace = replace(airspace, keep_out=[*airspace.keep_out, *self._zones(self._shape)])
+
+    def _as_steep_as(self, point: Floats) -> list[Any]:
+        """Return the outlines of this place, and of the slope near it that is as steep."""
+        corner, cell, *_ = self._grid
+        place, here = (
+            tuple(np.round((point - corner) / cell).astype(int)[::-1]),
+            shapely.Point(point),
+        )
+        near = here.buffer(_EXTENT * _EXTENT_KEPT ** (self.lowerings - 1), quad_segs=2)
+        labels = _numbered(self._slopes >= _AS_STEEP * self._slopes[place])
+        slope = _outline(labels == labels[place], corner, cell).simplify(cell / 2)
+        return [slope.intersection(near), here.buffer(max(self._turn, cell), quad_segs=1)]
 
     def _take(self, labels: Any, points: Floats, shrunk: float) -> list[Any]:
         """Return the outlines of the numbered areas near these points, and strike those out."""
@@ -101,6 +143,13 @@ class Barriers:
         relief = self._relief(2 * (self._clearance + self._turn + terrain.ground.step))
         is_cliff = relief > terrain.band - 2 * PAD + gained
         return _numbered(np.isnan(self._grid[3])), _numbered(is_cliff)
+
+    @cached_property
+    def _slopes(self) -> Floats:
+        """The steepness of the ground, over about the width of a circle."""
+        _, cell, _, high = self._grid
+        slopes = np.nan_to_num(np.hypot(*np.gradient(high, cell)))
+        return ndimage.gaussian_filter(slopes, (self._turn + self._clearance) / 2 / cell)
 
     def _relief(self, width: float) -> Floats:
         _, cell, low, high = self._grid

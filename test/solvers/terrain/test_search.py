@@ -8,6 +8,8 @@ import cedop_planner as cedop
 from cedop_planner.model.check import check_plan
 from cedop_planner.model.terrain import Profile
 from cedop_planner.pictures.sensor_results import sensor_results
+from cedop_planner.planning.account import Account
+from cedop_planner.planning.steep_ground import left_by_steep_ground
 
 
 def solved(problem):
@@ -121,3 +123,25 @@ def test_the_checker_refuses_a_profile_that_breaks_a_limit(change, fault):
 def test_a_sensor_over_a_void_is_given_that_reason_but_not_one_beyond_the_budget():
     plan = solved(hills.problem(hills.void, [(500, 0), (200, 0), (9000, 0)], plane=False))
     assert ["not known" in result.reason for result in sensor_results(plan)] == [True, False, False]
+
+
+def mesa(x, y):
+    """A table that no plane gets onto, joined to a steep bank that it can follow."""
+    bank = np.clip(x - 450, 0, 200) * (np.abs(y) < 1500)
+    return 300 + np.where((x > 450) & (np.abs(y) < 200), 400.0, bank)
+
+
+def test_the_wall_round_a_cliff_does_not_shut_a_required_sensor_in():
+    problem = hills.problem(mesa, [(490, 900), (800, 0)])
+    near, top = problem.sensors
+    plan = solved(replace(problem, sensors=[replace(near, required=True), top]))
+    assert plan.collected == ("s0",)
+    with pytest.raises(cedop.RequiredSensorsError, match="s1 was not found"):
+        solved(replace(problem, sensors=[near, replace(top, required=True)]))
+
+
+def test_a_cliff_does_not_cost_the_slopes_beside_it_and_what_it_costs_is_explained():
+    plan = solved(hills.problem(mesa, [(490, 900), (490, -900), (800, 0)]))
+    assert set(plan.collected) == {"s0", "s1"}
+    assert "steep ground to s2 was found under the ceiling" in left_by_steep_ground(Account(plan))
+    assert left_by_steep_ground(Account(solved(hills.problem(hills.hill)))) is None
