@@ -42,6 +42,11 @@ def test_all_of_a_disc_is_in_range_at_any_allowed_height_and_little_more_is(shap
         assert 110 < farthest <= 150 + 1e-6
 
 
+def test_a_long_range_is_surveyed_coarsely_and_errs_short():
+    reach = slanted(ridges, [(0, 0)], radius=2000).ground_radii[0]
+    assert 1930 < reach < np.sqrt(2000**2 - (90 + 60) ** 2)
+
+
 def test_level_ground_takes_only_the_ceiling_off():
     problem = slanted(lambda x, y: 300 + 0 * x, [(800, 0)])
     assert problem.ground_radii[0] == pytest.approx(np.sqrt(150**2 - 60**2))

@@ -12,6 +12,7 @@ from cedop_planner.model import values
 from cedop_planner.model.ground import Ground, Sheet
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem
+from cedop_planner.model.slant import surveyed_to
 from cedop_planner.model.terrain import Profile, Terrain
 
 # The ground is kept this many metres round the path: enough for a plane's circuits.
@@ -49,7 +50,7 @@ def _round_sensors(problem: Problem) -> tuple[Floats, Floats]:
     """Return the corners of the ground that decides the sensors' ranges, and their fates."""
     assert problem.terrain
     is_known = np.isfinite(problem.terrain.ground.at(problem.positions))
-    spans = problem.radii[is_known, None] + problem.terrain.ground.step
+    spans = surveyed_to(problem.terrain.ground, problem.radii[is_known, None])
     return problem.positions[is_known] - spans, problem.positions[is_known] + spans
 
 
