@@ -47,7 +47,10 @@ def run(flight: FlightOptions, outputs: OutputOptions) -> int:
         written, failures = _write(day, outputs, together)
     rows = summary.field_rows(setup) | summary.budget_rows(setup) | summary.flights_rows(day)
     terminal.say_rows(rows | ({"Wrote": ", ".join(written)} if written else {}))
-    _warn(day, setup, outputs, is_all=flight.flights == 0)
+    _warn(day, outputs, is_all=flight.flights == 0)
+    if not day.flights:
+        reason = "it was stopped too soon" if stopped.is_set() else _why_none(setup)
+        terminal.warn(f"no flight collects anything, so none is written: {reason}")
     if failures:
         raise failures[0]
     return 0
@@ -89,22 +92,24 @@ def _write(
     return written, failures
 
 
-def _warn(day: SavedFlights, setup: FlightSetup, outputs: OutputOptions, *, is_all: bool) -> None:
+def _warn(day: SavedFlights, outputs: OutputOptions, *, is_all: bool) -> None:
     for warning in wording.unserved(day.problem):
         terminal.warn(warning)
     for number, saved in enumerate(day.flights, 1):
         for warning in _of_flight(outputs, number).without_holds(saved.plan):
             terminal.warn(warning)
     if beyond := [sensor.id for sensor, is_beyond in day.missed.items() if is_beyond and is_all]:
-        terminal.warn(f"no flight can reach {some(beyond, _MOST_NAMED)}")
+        cure = "; over terrain, a higher ceiling or more time may help" * bool(day.problem.terrain)
+        terminal.warn(f"no flight can reach {some(beyond, _MOST_NAMED)}{cure}")
     left = [sensor for sensor, is_beyond in day.missed.items() if sensor.reward and not is_beyond]
-    if is_all and left:
+    if is_all and left and day.flights:
         terminal.warn(f"{wording.counted(len(left), 'sensor')} left: plan again, with --done")
     later = range(len(day.flights) + 1, MAX_FLIGHTS + 1)
     old = [path for n in later for path in _of_flight(outputs, n).paths if os.path.exists(path)]
     if old:
         terminal.warn(f"not of these flights, and left from before: {some(old)}")
-    if not day.flights:
-        alone = setup.solve(setup.problem, Search(iterations=1), held_back=setup.held_back)
-        reason = summary.why_nothing(setup, alone) or "no reward is in reach"
-        terminal.warn(f"no flight collects anything, so none is written: {reason}")
+
+
+def _why_none(setup: FlightSetup) -> str:
+    alone = setup.solve(setup.problem, Search(iterations=1), held_back=setup.held_back)
+    return summary.why_nothing(setup, alone) or "no reward is in reach"

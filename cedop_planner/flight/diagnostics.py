@@ -235,10 +235,12 @@ def status(situation: Situation, found: list[Concern], extra: dict[str, str]) ->
 
 
 def _activity(situation: Situation) -> str:
-    if not situation.in_force:
-        return "planning" if situation.settings.auto_replan else "waiting for a request"
     if situation.awaits_battery:
         return "landed: waiting for a fresh battery, or a call to next_flight"
+    if situation.is_between_flights:
+        return "landed: the flights are over"
+    if not situation.in_force:
+        return "planning" if situation.settings.auto_replan else "waiting for a request"
     if situation.arrived:
         return "at the goal"
     state = "flying" if situation.phase.airborne else "planned"

@@ -61,7 +61,7 @@ class Intake:
             situation.last_good = settings, situation.field, situation.standing
         # An aircraft on the ground must not take off on a plan that may no longer hold.
         if not situation.phase.airborne:
-            if situation.changes or situation.awaits_airspace:
+            if situation.changes or situation.awaits_airspace or situation.is_between_flights:
                 situation.in_force = None
             if settings.parameters["wind"]:  # It was given after the saved one was measured.
                 self._forget_wind()

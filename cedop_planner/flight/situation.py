@@ -106,9 +106,13 @@ class Situation:
         return field.reaches_from(zs, self.landscape.latest or planned)
 
     @property
+    def is_between_flights(self) -> bool:
+        return self.settings.flights != 1 and self.day.awaits_battery
+
+    @property
     def awaits_battery(self) -> bool:
         """Whether it has landed from one of several flights, and another is worth flying."""
-        if not (self.day.awaits_battery and self.field and self.day.left(self.settings.flights)):
+        if not (self.is_between_flights and self.field and self.day.left(self.settings.flights)):
             return False
         return any(sensor.reward or sensor.required for sensor in self.uncollected(self.field))
 

@@ -18,6 +18,7 @@ from cedop_planner.solvers.warm_up import get_ready_for
 _LIMITS = ("time_limit", "iterations", "seed", "threads", "on_progress", "cancel")
 # The share of the limit for fitting a flight to a battery that it was not planned for.
 _REFITTING = 0.2
+_A_MISSIONS_SOLVE = 0.4
 
 
 def plan_flights(
@@ -33,10 +34,12 @@ def plan_flights(
 
     def plan_one(part: Problem, options: Options) -> Plan:
         limits = {name: getattr(options, name) for name in _LIMITS}
+        # A mission's budget is corrected in further solves, which must be long enough to use it.
+        own = Search(**limits, retry_share=1.0).part(_A_MISSIONS_SOLVE if mission else 1.0)
         return plan_flight(
             part,
             settings,
-            Search(**limits),
+            own,
             held_back=held_back[part.budget],
             initial=options.initial,
         ).plan
@@ -52,7 +55,8 @@ def plan_flights(
     from cedop_planner.solvers.fleet.flights import run_flights
 
     metres = [budget.cautious for budget in budgets]
-    plans = run_flights(problem, metres, checked_options(problem, options), plan_one, charged)
+    options = checked_options(problem, options)
+    plans = run_flights(problem, metres, options, plan_one, charged, is_guess=bool(mission))
     return [Account.of(plan, vehicle, mission) for plan in plans]
 
 

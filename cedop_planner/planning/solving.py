@@ -21,8 +21,6 @@ from cedop_planner.solvers.corners import count_corners
 from cedop_planner.solvers.progress import Progress
 from cedop_planner.solvers.solve import DEFAULT_TIME_LIMIT, solve_with_corners
 
-# The share of the time limit for each solve after the first: the aircraft flies on meanwhile.
-_RETRY_SHARE = 0.1
 _MOST_FITS = 4
 # A mission that leaves more than this share of its budget unused is given a longer path.
 _WORTH_USING = 0.02
@@ -44,6 +42,8 @@ class Search:
     threads: int = 1
     on_progress: Callable[[Progress], object] | None = None
     cancel: Callable[[], bool] | None = None
+    #: The share of the time limit for each solve after the first: the aircraft may be flying on.
+    retry_share: float = 0.1
     #: What the solves so far have taken.
     solves: int = 0
     seconds: float = 0.0
@@ -67,7 +67,7 @@ class Search:
         )
 
     def solve(self, problem: Problem, initial: Path | None, price: float = 0.0) -> Plan:
-        share, self.solves = _RETRY_SHARE if self.solves else 1.0, self.solves + 1
+        share, self.solves = self.retry_share if self.solves else 1.0, self.solves + 1
         solve = partial(solve_with_corners, corner_price=price) if price else cedop_planner.solve
         plan = solve(
             problem,

@@ -121,3 +121,15 @@ def test_a_sensors_name_stays_text_in_the_report():
     cedop(f"{LOCAL} --budget 200 --flights 2 -o all.html")
     page = Path("all.html").read_text()
     assert (page.count("</iframe>"), "<u>" in page, "&lt;u&gt;far" in page) == (1, False, True)
+
+
+def test_however_short_the_time_only_what_is_beyond_a_flight_is_called_so():
+    line = "plan demo --params multicopter --origin 47.4,8.5 --budget 3km --flights all -o m.plan"
+    assert "40 of 40" in cedop(f"{line} --time-limit 0.001").row("Collected")
+
+
+@pytest.mark.parametrize("flights", [1, 2])
+def test_a_required_sensor_may_use_the_margin_as_on_one_flight(flights):
+    Path("local.csv").write_text("id,x,y,required\na,100,0,yes\n")
+    result = cedop(f"{LOCAL} --budget 205 --set budget_margin=0.1 --flights {flights}")
+    assert "1 of 1" in result.row("Collected")

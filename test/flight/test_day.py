@@ -76,9 +76,11 @@ def test_the_day_outlasts_a_restart_during_the_swap(tmp_path):
     loop.fly()
     loop.swap_battery(loop.model.charge)
     loop.supervisor = Supervisor(loop.settings, wall=None)
+    loop.fly(5)
+    assert loop.supervisor.current is None, "the flown plan must not be offered again"
     loop.model.charge = 1.0
     loop.fly(5)
-    assert loop.outcomes[-1].reason == "the next flight is due"
+    assert not set(loop.plans[0].collected) & set(loop.supervisor.current.plan.collected)
     assert status(loop).values["left_for_later"] == "0"
 
 

@@ -62,7 +62,7 @@ class Triggers:
         if not (situation.settings.auto_replan and ready and budget):
             self._since.clear()
             return []
-        reasons = [FIRST]
+        reasons = [] if situation.is_between_flights else [FIRST]
         if in_force := situation.in_force:
             holding = list(_dangers(situation, in_force, budget))
             reasons = [] if waits(situation) else list(situation.changes)

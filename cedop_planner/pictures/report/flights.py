@@ -12,6 +12,8 @@ from cedop_planner.planning.saved_flights import SavedFlights
 from cedop_planner.planning.saved_plan import SavedPlan
 
 _APART = "The flights are for one after another. Nothing separates aircraft that fly at once."
+_KEY = "Each row gives the reward that one more battery adds."
+_FURTHER = " Those in italics are not planned, and planning with more flights may give more."
 _MOST_NAMED = 200
 
 
@@ -32,6 +34,7 @@ def flights_report_text(day: SavedFlights) -> str:
         totals=markup.totals(wording.totals_of_flights(day)),
         map=markup.address(figure_bytes(flights_figure(day, titled=False), ".png"), "png"),
         rows="\n".join(_rows(day)),
+        key=_KEY + _FURTHER * bool(day.further),
         missed=markup.terms(_missed(day)),
         briefings="\n".join(_briefing(n, saved) for n, saved in enumerate(day.flights, 1)),
     )

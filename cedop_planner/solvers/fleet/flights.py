@@ -24,20 +24,25 @@ from cedop_planner.solvers.fleet.search import share_out
 from cedop_planner.solvers.fleet.stand_in import level_problem, share_for_the_way
 from cedop_planner.solvers.options import Options
 from cedop_planner.solvers.progress import Progress
-from cedop_planner.solvers.reach import out_of_reach
+from cedop_planner.solvers.reach import out_of_reach, straight_flight
 
 PlanOne = Callable[[Problem, Options], Plan]
 #: Plans by the number of their budget. No sensor is collected by two of them.
 Flights = dict[int, Plan]
 
-# The sharing's part of the limit: over points, with turns or ranges, and with stays or terrain.
-_SHARING_POINTS, _SHARING, _SHARING_ROUGHLY = 0.96, 0.65, 0.2
+# The sharing's part of the limit: over points, with turns or ranges, for missions, and with stays
+# or terrain.
+_SHARING_POINTS, _SHARING, _SHARING_GUESSED, _SHARING_ROUGHLY = 0.96, 0.65, 0.4, 0.25
 # The parts of the limit for a trial flight, and of the rest for the first solve of each flight.
-_TRIAL, _FIRST_PASS = 0.15, 0.6
-# However late it is, a solve gets this share of the limit, up to these seconds.
-_LEAST_SHARE, _LEAST_SECONDS = 0.003, 0.01
-# A flight that is added for what the others have left gets at least this share.
-_ADDED_SHARE = 0.03
+_TRIAL, _FIRST_PASS = 0.12, 0.6
+_LONGEST_TRIAL = 0.5
+# However late it is, a solve gets these seconds, or this share of a shorter limit.
+_LEAST_SECONDS, _LEAST_SHARE = 0.01, 0.02
+# Whether one sensor can be reached is tried with this work, whatever the time. So is a flight with
+# stays, heights or a mission, whose solve would get nowhere in fewer seconds than these.
+_TRYING, _TOO_SHORT = 10, 0.05
+# Once so many sensors cannot be reached, those that lie farther are taken to be out of reach too.
+_MOST_UNREACHED = 8
 
 
 class Draft(NamedTuple):
@@ -53,12 +58,15 @@ def run_flights(
     options: Options,
     plan_one: PlanOne,
     charged: Callable[[Problem], Problem] = lambda problem: problem,
+    *,
+    is_guess: bool = False,
 ) -> list[Plan]:
     """Return at most one plan for each budget, the richest first.
 
-    `charged` gives the problem that `plan_one` leaves to the search, after its own costs.
+    `charged` gives the problem that `plan_one` leaves to the search, after its own costs. If
+    that `is_guess`, a trial flight corrects it.
     """
-    return _Day(problem, sorted(budgets, reverse=True), options, plan_one, charged).run()
+    return _Day(problem, sorted(budgets, reverse=True), options, plan_one, charged, is_guess).run()
 
 
 class _Day:
@@ -69,7 +77,9 @@ class _Day:
         options: Options,
         plan_one: PlanOne,
         charged: Callable[[Problem], Problem],
+        is_guess: bool,
     ) -> None:
+        self._is_slow = is_guess or bool(problem.terrain) or problem.has_dwell
         self._problem, self._budgets = replace(problem, budget=budgets[0]), budgets
         self._options, self._plan_one, self._charged = options, plan_one, charged
         self._deadline = Deadline(options.time_limit, options.iterations, options.cancel)
@@ -78,14 +88,20 @@ class _Day:
         is_wanted = ((problem.rewards > 0) | problem.required) & ~out_of_reach(self._problem)
         is_wanted[list(unservable(problem))] = False
         self._wanted = {sensor.id for sensor in compress(problem.sensors, is_wanted)}
-        #: Why no flight has been possible, until one is.
-        self._failure: InfeasibleError | None = None
         self._can_fly = False
         self._iterations, self._solves, self._reward = 0, 0, 0.0
 
     def run(self) -> list[Plan]:
-        drafts = self._shared_out()
-        best = self._filled(self._solved(drafts, self._after(_FIRST_PASS)))
+        best: Flights = {}
+        if len(self._budgets) == 1 or not self._wanted:
+            drafts = {0: Draft(None, frozenset(self._required))}
+            best = self._solved(drafts, 1.0)
+        elif self._is_slow:
+            until = min(_TRIAL, _LONGEST_TRIAL / (self._options.time_limit or 1.0))
+            best = self._solved({0: Draft(None, frozenset())}, until)
+        if len(self._budgets) > 1 and self._wanted:
+            shared = self._solved(self._shared_out(best.get(0)), self._after(_FIRST_PASS))
+            best = self._with_required(self._filled(max(shared, best, key=self._merit)))
         while len(best) > 1 and not self._left(best) and self._done() < 1:
             poorest = min(best, key=lambda number: len(best[number].collected))
             kept = (plan for number, plan in sorted(best.items()) if number != poorest)
@@ -93,20 +109,18 @@ class _Day:
             if self._merit(fewer) < self._merit(best):
                 break
             best = fewer
-        if self._done() < 1:
+        if self._done() < 1 and len(self._budgets) > 1:
             again = self._solved(dict(reversed(self._drafts(best).items())), 1.0)
             best = max(best, again, key=self._merit)
-        if self._failure and not self._can_fly:
-            raise self._failure
+        if not self._can_fly:
+            self._plan_one(replace(self._problem, sensors=[]), self._briefly())
         if missing := self._required - _collected(best.values()):
             raise self._refusal([id for id in self._by_id if id in missing])
         plans = [self._final(number, best) for number in best]
         return sorted(plans, key=lambda plan: (-plan.reward, plan.air_distance))
 
-    def _shared_out(self) -> dict[int, Draft]:
-        problem, budgets, way = self._problem, self._budgets, 1.0
-        if len(budgets) == 1 or not self._wanted:
-            return {0: Draft(None, frozenset())}
+    def _shared_out(self, trial: Plan | None) -> dict[int, Draft]:
+        problem, budgets = self._problem, self._budgets
         levels: dict[float, Problem] = {}
         for budget in dict.fromkeys(budgets):
             with suppress(InfeasibleError):
@@ -116,10 +130,9 @@ class _Day:
         largest = levels[budgets[0]]
         level = level_problem(largest, self._wanted)
         share = _SHARING if level.turn_radius or level.radii.any() else _SHARING_POINTS
-        if problem.terrain or problem.has_dwell:
-            share = _SHARING_ROUGHLY
-            if trial := self._one(0, Draft(None, frozenset()), set(), _TRIAL):
-                way = share_for_the_way(trial)
+        share = _SHARING_ROUGHLY if problem.terrain or problem.has_dwell else share
+        way = share_for_the_way(trial, level.budget, self._options.corner_price) if trial else 1.0
+        share = min(share, _SHARING_GUESSED) if trial else share
         limits = [way * levels[budget].budget for budget in budgets if budget in levels]
         part = self._part(self._after(share))
         with suppress(InfeasibleError):
@@ -151,36 +164,69 @@ class _Day:
         return flights
 
     def _filled(self, flights: Flights) -> Flights:
-        """Use the budgets that are free for what is left, even past the time limit."""
+        """Use the free budgets for what is left, even past the time limit."""
         for number in sorted({*range(len(self._budgets))} - flights.keys()):
-            is_first = not (self._can_fly or self._failure)
-            if not (is_first or (self._left(flights) and not self._is_cancelled())):
+            if not (draft := self._reaching(number, self._left(flights))):
                 break
-            share = max((1 - self._done()) / 3, _ADDED_SHARE)
-            plan = self._one(number, Draft(None, frozenset()), _collected(flights.values()), share)
-            if not plan:
+            share = max((1 - self._done()) / 3, _LEAST_SHARE)
+            taken = _collected(flights.values())
+            flights[number] = self._one(number, draft[0], taken, share) or draft[1]
+        return flights
+
+    def _reaching(self, number: int, ids: set[str]) -> tuple[Draft, Plan] | None:
+        """Return a flight to one of these sensors, the required and the nearest first."""
+        problem, budget = self._problem, self._budgets[number]
+        detours = straight_flight(problem, problem.positions) - 2 * problem.planned_radii
+        left = [
+            s for s in (problem.sensors[n] for n in np.argsort(detours).tolist()) if s.id in ids
+        ]
+        unreached = 0
+        for sensor in [s for s in left if s.required] + [s for s in left if not s.required]:
+            if unreached == _MOST_UNREACHED or self._is_cancelled():
                 break
-            flights[number] = plan
+            alone = replace(problem, sensors=[replace(sensor, required=True)], budget=budget)
+            with suppress(InfeasibleError):
+                plan, self._can_fly = self._plan_one(alone, self._briefly()), True
+                return Draft(plan.path, frozenset([sensor.id])), plan
+            unreached += not sensor.required
+            self._wanted -= {sensor.id} if budget == self._budgets[0] else set()
+        return None
+
+    def _with_required(self, flights: Flights) -> Flights:
+        """Press each required sensor that is left into the nearest flight that can take it."""
+        for id in sorted(self._required & self._wanted):
+            if id in (taken := _collected(flights.values())):
+                continue
+            place = [(self._by_id[id].x, self._by_id[id].y)]
+            for number in sorted(flights, key=lambda n: flights[n].path.closest(place)[0][0]):
+                own = {*flights[number].collected}
+                draft = Draft(flights[number].path, frozenset({id, *own}))
+                plan = self._one(number, draft, taken - own, _LEAST_SHARE)
+                if plan and self._required & draft.claims <= {*plan.collected}:
+                    flights[number] = plan
+                    break
+            else:
+                break
         return flights
 
     def _one(self, number: int, draft: Draft, taken: set[str], share: float) -> Plan | None:
         """Return a flight over the sensors that are not taken, unless it would collect nothing."""
         free = [sensor for sensor in self._problem.sensors if sensor.id not in taken]
-        began = self._done()
+        until = self._done() + share
         for certain in dict.fromkeys((draft.claims & self._required, frozenset[str]())):
-            problem = replace(
-                self._problem, sensors=_preferring(free, certain), budget=self._budgets[number]
-            )
-            try:
-                plan = self._plan_one(
-                    problem, self._part(began + share)._replace(initial=draft.path)
-                )
-            except InfeasibleError as error:
-                self._failure = self._failure or error
-                continue
-            self._can_fly, self._iterations = True, self._iterations + max(plan.iterations, 1)
-            return plan if self._wanted.intersection(plan.collected) else None
+            sensors = _preferring(free, certain)
+            problem = replace(self._problem, sensors=sensors, budget=self._budgets[number])
+            with suppress(InfeasibleError):
+                part = self._part(until)
+                if self._is_slow and (part.time_limit or math.inf) < _TOO_SHORT:
+                    part = self._briefly()
+                plan = self._plan_one(problem, part._replace(initial=draft.path))
+                self._can_fly, self._iterations = True, self._iterations + max(plan.iterations, 1)
+                return plan if self._wanted.intersection(plan.collected) else None
         return None
+
+    def _briefly(self) -> Options:
+        return self._options._replace(time_limit=None, iterations=_TRYING, on_progress=None)
 
     def _part(self, until: float) -> Options:
         """Return the options for a search that is to end at this share of the limit."""
@@ -252,13 +298,13 @@ class _Day:
     def _refusal(self, ids: list[str]) -> InfeasibleError:
         try:
             alone = replace(self._problem, sensors=[self._by_id[ids[0]]])
-            self._plan_one(alone, self._part(self._done() + _ADDED_SHARE))
+            self._plan_one(alone, self._briefly())
         except InfeasibleError as error:
             return error
         flights = "one flight" if len(self._budgets) == 1 else f"{len(self._budgets)} flights"
         return RequiredSensorsError(
-            f"no way was found to fit the required sensors {some(ids)} in {flights}, beside the "
-            "others that are required: give more flights, or a larger budget",
+            f"the required sensors were not found to fit in {flights}, and {some(ids)} were left: "
+            "give more flights or more time, or a larger budget",
             ids,
             math.inf,
         )

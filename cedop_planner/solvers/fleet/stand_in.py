@@ -7,6 +7,7 @@ import numpy as np
 
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem, Sensor
+from cedop_planner.solvers.corners import count_corners
 
 _LEAST_WAY = 0.05
 
@@ -26,11 +27,17 @@ def level_problem(problem: Problem, wanted: Container[str]) -> Problem:
     return replace(problem, sensors=sensors, tracking_margin=0, slant_height=0, terrain=None)
 
 
-def share_for_the_way(plan: Plan) -> float:
-    """Return the share of a plan's cost that is neither climbs, nor holds, nor circles."""
-    problem, way = plan.problem, plan.problem.air_distance(plan.path)
+def share_for_the_way(plan: Plan, guessed: float, corner_price: float) -> float:
+    """Return the share of a guessed budget that this flight shows to be left for the way.
+
+    The way is what remains without the climbs, the holds and the circles.
+    """
+    problem = plan.problem
+    way = problem.air_distance(plan.path) + corner_price * count_corners(plan.path)
+    whole = way + plan.air_distance - problem.air_distance(plan.path)
     if problem.has_dwell and problem.hover_cost is None:
         from cedop_planner.solvers.stays.discs import StayDiscs
 
         way -= float(StayDiscs(problem).prices[np.isfinite(plan.arrivals)].sum())
-    return max(way / plan.air_distance, _LEAST_WAY) if plan.air_distance else 1.0
+    # A flight that falls short of the guess may only have run out of sensors.
+    return max(way / min(whole, guessed), _LEAST_WAY) if min(whole, guessed) else 1.0

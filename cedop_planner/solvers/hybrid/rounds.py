@@ -4,6 +4,7 @@ The search over sampled states finds the order of the visits. Belts then use the
 discs give, and get more of the limit the wider those are.
 """
 
+import math
 from collections.abc import Generator, Iterable
 
 import numpy as np
@@ -139,13 +140,14 @@ class Hybrid:
                 yield from population.breed(size, min(end, until), _WARMING)
                 yield
 
-    def shorten(self, until: float) -> Search:
+    def shorten(self, until: float, most_rounds: float = math.inf) -> Search:
         """With every sensor wanted, run ever longer rounds for as long as they gain."""
         worker, idle = self._worker, 0
         work = _SHORTENING_WORK * (3.0 + self._scene.discs.count)
         if self._has_belts and self._scene.discs.count <= MOST_DISCS:
             self.population = self.population or Population(worker)
-        while (began := worker.fraction) < until and idle < _IDLE_ROUNDS:
+        while (began := worker.fraction) < until and idle < _IDLE_ROUNDS and most_rounds:
+            most_rounds -= 1
             before, end = worker.best, min(began + worker.deadline.share(work), until)
             yield from self._order(
                 before, began + max(self._sampled_share, 0.5) * (end - began), _SHORTENING

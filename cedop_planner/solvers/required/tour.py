@@ -16,6 +16,8 @@ from cedop_planner.solvers.worker import Search, Worker
 _NAMES_SHOWN = 12
 # The search has no limit, but samples as finely as one of this many iterations would.
 _PACE = 300
+# Each round is half as long again, and there may be no time limit to end them.
+_MOST_ROUNDS = 8
 
 
 class RequiredTour:
@@ -37,7 +39,7 @@ class RequiredTour:
         if self.is_unreachable:
             return
         work = self._main.model.work
-        for _ in Hybrid(self._worker).shorten(math.inf):
+        for _ in Hybrid(self._worker).shorten(math.inf, _MOST_ROUNDS):
             self._main.model.work = work + self._worker.model.work
             best = self._worker.best
             if self._scene.has_all(best) and best.cost <= self._main.scene.budget:
