@@ -163,6 +163,8 @@ class _Rounds:
         try:
             return run(replace(plain, budget=needed), options)
         except RequiredSensorsError as error:
+            if math.isinf(error.needed):
+                raise
             return run(replace(plain, budget=max(1.05 * error.needed, problem.budget)), options)
 
     def _repaired(self, path: Path) -> Plan:
