@@ -7,7 +7,7 @@ import numpy as np
 
 from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Sensor
-from cedop_planner.model.stays import seconds_held, unservable
+from cedop_planner.model.stays import CUT_SHORT, seconds_held, unservable
 from cedop_planner.model.terrain import unknown_ground
 
 COLLECTED, LEFT_OUT, OUT_OF_REACH = "collected", "left out", "out of reach"
@@ -66,7 +66,10 @@ def sensor_results(plan: Plan) -> list[SensorResult]:
     if problem.airspeed:
         stays = zip(results, plan.stays.seconds.tolist(), strict=True)
         results = [result._replace(in_range=seconds) for result, seconds in stays]
-    for index, reason in (_over_voids(plan) | unservable(problem)).items():
+    forgone = {
+        n: CUT_SHORT for n, sensor in enumerate(problem.sensors) if sensor.id in plan.forgone
+    }
+    for index, reason in (forgone | _over_voids(plan) | unservable(problem)).items():
         results[index] = results[index]._replace(reason=reason)
     return results
 

@@ -19,7 +19,7 @@ from cedop_planner.model.plan import Plan
 from cedop_planner.model.problem import Problem, Sensor
 from cedop_planner.model.stays import unservable
 from cedop_planner.model.text import some
-from cedop_planner.solvers.deadline import Deadline
+from cedop_planner.solvers.fleet.schedule import LEAST_SHARE, Schedule
 from cedop_planner.solvers.fleet.search import share_out
 from cedop_planner.solvers.fleet.stand_in import level_problem, share_for_the_way
 from cedop_planner.solvers.options import Options
@@ -36,11 +36,8 @@ _SHARING_POINTS, _SHARING, _SHARING_GUESSED, _SHARING_ROUGHLY = 0.96, 0.65, 0.4,
 # The parts of the limit for a trial flight, and of the rest for the first solve of each flight.
 _TRIAL, _FIRST_PASS = 0.12, 0.6
 _LONGEST_TRIAL = 0.5
-# However late it is, a solve gets these seconds, or this share of a shorter limit.
-_LEAST_SECONDS, _LEAST_SHARE = 0.01, 0.02
-# Whether one sensor can be reached is tried with this work, whatever the time. So is a flight with
-# stays, heights or a mission, whose solve would get nowhere in fewer seconds than these.
-_TRYING, _TOO_SHORT = 10, 0.05
+# A solve with stays, heights or a mission would get nowhere in fewer seconds than these.
+_TOO_SHORT = 0.05
 # Once so many sensors cannot be reached, those that lie farther are taken to be out of reach too.
 _MOST_UNREACHED = 8
 
@@ -66,10 +63,11 @@ def run_flights(
     `charged` gives the problem that `plan_one` leaves to the search, after its own costs. If
     that `is_guess`, a trial flight corrects it.
     """
-    return _Day(problem, sorted(budgets, reverse=True), options, plan_one, charged, is_guess).run()
+    largest_first = sorted(budgets, reverse=True)
+    return _Planner(problem, largest_first, options, plan_one, charged, is_guess).run()
 
 
-class _Day:
+class _Planner:
     def __init__(
         self,
         problem: Problem,
@@ -81,15 +79,13 @@ class _Day:
     ) -> None:
         self._is_slow = is_guess or bool(problem.terrain) or problem.has_dwell
         self._problem, self._budgets = replace(problem, budget=budgets[0]), budgets
-        self._options, self._plan_one, self._charged = options, plan_one, charged
-        self._deadline = Deadline(options.time_limit, options.iterations, options.cancel)
+        self._schedule, self._plan_one, self._charged = Schedule(options), plan_one, charged
         self._by_id = {sensor.id: sensor for sensor in problem.sensors}
         self._required = {sensor.id for sensor in problem.sensors if sensor.required}
         is_wanted = ((problem.rewards > 0) | problem.required) & ~out_of_reach(self._problem)
         is_wanted[list(unservable(problem))] = False
         self._wanted = {sensor.id for sensor in compress(problem.sensors, is_wanted)}
         self._can_fly = False
-        self._iterations, self._solves, self._reward = 0, 0, 0.0
 
     def run(self) -> list[Plan]:
         best: Flights = {}
@@ -97,23 +93,25 @@ class _Day:
             drafts = {0: Draft(None, frozenset(self._required))}
             best = self._solved(drafts, 1.0)
         elif self._is_slow:
-            until = min(_TRIAL, _LONGEST_TRIAL / (self._options.time_limit or 1.0))
+            until = min(_TRIAL, _LONGEST_TRIAL / (self._schedule.options.time_limit or 1.0))
             best = self._solved({0: Draft(None, frozenset())}, until)
         if len(self._budgets) > 1 and self._wanted:
-            shared = self._solved(self._shared_out(best.get(0)), self._after(_FIRST_PASS))
+            shared = self._solved(self._shared_out(best.get(0)), self._schedule.after(_FIRST_PASS))
             best = self._with_required(self._filled(max(shared, best, key=self._merit)))
-        while len(best) > 1 and not self._left(best) and self._done() < 1:
+        # With every sensor collected, the others may have room for the smallest flight's.
+        while len(best) > 1 and not self._left(best) and self._schedule.done < 1:
             poorest = min(best, key=lambda number: len(best[number].collected))
             kept = (plan for number, plan in sorted(best.items()) if number != poorest)
-            fewer = self._solved(self._drafts(dict(enumerate(kept))), self._after(0.5))
+            fewer = self._solved(self._drafts(dict(enumerate(kept))), self._schedule.after(0.5))
             if self._merit(fewer) < self._merit(best):
                 break
             best = fewer
-        if self._done() < 1 and len(self._budgets) > 1:
+        if self._schedule.done < 1 and len(self._budgets) > 1:
             again = self._solved(dict(reversed(self._drafts(best).items())), 1.0)
             best = max(best, again, key=self._merit)
         if not self._can_fly:
-            self._plan_one(replace(self._problem, sensors=[]), self._briefly())
+            # This raises why, unless a flight is possible after all.
+            self._plan_one(replace(self._problem, sensors=[]), self._schedule.brief())
         if missing := self._required - _collected(best.values()):
             raise self._refusal([id for id in self._by_id if id in missing])
         plans = [self._final(number, best) for number in best]
@@ -131,13 +129,19 @@ class _Day:
         level = level_problem(largest, self._wanted)
         share = _SHARING if level.turn_radius or level.radii.any() else _SHARING_POINTS
         share = _SHARING_ROUGHLY if problem.terrain or problem.has_dwell else share
-        way = share_for_the_way(trial, level.budget, self._options.corner_price) if trial else 1.0
+        way = (
+            share_for_the_way(trial, level.budget, self._schedule.options.corner_price)
+            if trial
+            else 1.0
+        )
         share = min(share, _SHARING_GUESSED) if trial else share
         limits = [way * levels[budget].budget for budget in budgets if budget in levels]
-        part = self._part(self._after(share))
+        part = self._schedule.part(self._schedule.after(share))
+        if report := part.on_progress:
+            part = part._replace(on_progress=lambda inner: report(self._noted(inner)))
         with suppress(InfeasibleError):
             paths, iterations = share_out(replace(level, budget=limits[0]), limits, part)
-            self._iterations += iterations
+            self._schedule.iterations += iterations
             # Every flight passes these, so they are the first one's.
             ends = [np.hypot(*(level.positions - end).T) for end in (level.start, level.goal)]
             at_ends = {s.id for s in compress(level.sensors, np.minimum(*ends) <= level.radii)}
@@ -147,6 +151,10 @@ class _Day:
             }
         return {}
 
+    def _noted(self, shared: Progress) -> Progress:
+        self._schedule.reward = max(self._schedule.reward, shared.reward)
+        return shared
+
     def _drafts(self, flights: Flights) -> dict[int, Draft]:
         return {n: Draft(plan.path, frozenset(plan.collected)) for n, plan in flights.items()}
 
@@ -155,12 +163,12 @@ class _Day:
         flights: Flights = {}
         waiting = dict(drafts)
         for number, draft in drafts.items():
-            share = (until - self._done()) / len(waiting)
+            share = (until - self._schedule.done) / len(waiting)
             del waiting[number]
             taken = _collected(flights.values()).union(*(each.claims for each in waiting.values()))
             if plan := self._one(number, draft, taken, share):
                 flights[number] = plan
-        self._reward = max(self._reward, self._merit(flights)[1])
+        self._schedule.reward = max(self._schedule.reward, self._merit(flights)[1])
         return flights
 
     def _filled(self, flights: Flights) -> Flights:
@@ -168,7 +176,7 @@ class _Day:
         for number in sorted({*range(len(self._budgets))} - flights.keys()):
             if not (draft := self._reaching(number, self._left(flights))):
                 break
-            share = max((1 - self._done()) / 3, _LEAST_SHARE)
+            share = max((1 - self._schedule.done) / 3, LEAST_SHARE)
             taken = _collected(flights.values())
             flights[number] = self._one(number, draft[0], taken, share) or draft[1]
         return flights
@@ -182,11 +190,11 @@ class _Day:
         ]
         unreached = 0
         for sensor in [s for s in left if s.required] + [s for s in left if not s.required]:
-            if unreached == _MOST_UNREACHED or self._is_cancelled():
+            if unreached == _MOST_UNREACHED or self._schedule.is_cancelled:
                 break
             alone = replace(problem, sensors=[replace(sensor, required=True)], budget=budget)
             with suppress(InfeasibleError):
-                plan, self._can_fly = self._plan_one(alone, self._briefly()), True
+                plan, self._can_fly = self._plan_one(alone, self._schedule.brief()), True
                 return Draft(plan.path, frozenset([sensor.id])), plan
             unreached += not sensor.required
             self._wanted -= {sensor.id} if budget == self._budgets[0] else set()
@@ -201,7 +209,7 @@ class _Day:
             for number in sorted(flights, key=lambda n: flights[n].path.closest(place)[0][0]):
                 own = {*flights[number].collected}
                 draft = Draft(flights[number].path, frozenset({id, *own}))
-                plan = self._one(number, draft, taken - own, _LEAST_SHARE)
+                plan = self._one(number, draft, taken - own, LEAST_SHARE)
                 if plan and self._required & draft.claims <= {*plan.collected}:
                     flights[number] = plan
                     break
@@ -212,44 +220,19 @@ class _Day:
     def _one(self, number: int, draft: Draft, taken: set[str], share: float) -> Plan | None:
         """Return a flight over the sensors that are not taken, unless it would collect nothing."""
         free = [sensor for sensor in self._problem.sensors if sensor.id not in taken]
-        until = self._done() + share
+        until = self._schedule.done + share
         for certain in dict.fromkeys((draft.claims & self._required, frozenset[str]())):
             sensors = _preferring(free, certain)
             problem = replace(self._problem, sensors=sensors, budget=self._budgets[number])
             with suppress(InfeasibleError):
-                part = self._part(until)
+                part = self._schedule.part(until)
                 if self._is_slow and (part.time_limit or math.inf) < _TOO_SHORT:
-                    part = self._briefly()
+                    part = self._schedule.brief()
                 plan = self._plan_one(problem, part._replace(initial=draft.path))
-                self._can_fly, self._iterations = True, self._iterations + max(plan.iterations, 1)
+                self._can_fly = True
+                self._schedule.iterations += max(plan.iterations, 1)
                 return plan if self._wanted.intersection(plan.collected) else None
         return None
-
-    def _briefly(self) -> Options:
-        return self._options._replace(time_limit=None, iterations=_TRYING, on_progress=None)
-
-    def _part(self, until: float) -> Options:
-        """Return the options for a search that is to end at this share of the limit."""
-        options, share = self._options, until - self._done()
-        seconds, self._solves = options.time_limit, self._solves + 1
-        if seconds:
-            seconds = max(share * seconds, min(_LEAST_SHARE * seconds, _LEAST_SECONDS))
-        return options._replace(
-            time_limit=seconds,
-            iterations=options.iterations and max(round(share * options.iterations), 1),
-            seed=(options.seed * 1000 + self._solves) % 2**64,
-            on_progress=options.on_progress and self._report,
-        )
-
-    def _done(self) -> float:
-        return 1.0 if self._is_cancelled() else self._deadline.fraction(self._iterations)
-
-    def _after(self, share_of_the_rest: float) -> float:
-        return (done := self._done()) + share_of_the_rest * (1 - done)
-
-    def _is_cancelled(self) -> bool:
-        self._deadline.poll()
-        return self._deadline.cancelled
 
     def _left(self, flights: Flights) -> set[str]:
         return self._wanted - _collected(flights.values())
@@ -261,16 +244,6 @@ class _Day:
             math.fsum(self._by_id[id].reward for id in collected),
             -len(flights),
             -sum(plan.air_distance for plan in flights.values()),
-        )
-
-    def _report(self, inner: Progress) -> None:
-        assert self._options.on_progress
-        iterations = self._iterations + inner.iterations
-        fraction, seconds = min(self._deadline.fraction(iterations), 1.0), self._deadline.seconds
-        if not self._required:
-            self._reward = max(self._reward, inner.reward)
-        self._options.on_progress(
-            Progress(self._reward, inner.air_distance, seconds, iterations, fraction)
         )
 
     def _final(self, number: int, flights: Flights) -> Plan:
@@ -290,15 +263,15 @@ class _Day:
         return replace(
             plan,
             problem=replace(plan.problem, sensors=sensors),
-            seed=self._options.seed,
-            iterations=self._iterations,
-            solve_seconds=self._deadline.seconds,
+            seed=self._schedule.options.seed,
+            iterations=self._schedule.iterations,
+            solve_seconds=self._schedule.deadline.seconds,
         )
 
     def _refusal(self, ids: list[str]) -> InfeasibleError:
         try:
             alone = replace(self._problem, sensors=[self._by_id[ids[0]]])
-            self._plan_one(alone, self._briefly())
+            self._plan_one(alone, self._schedule.brief())
         except InfeasibleError as error:
             return error
         flights = "one flight" if len(self._budgets) == 1 else f"{len(self._budgets)} flights"
