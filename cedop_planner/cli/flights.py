@@ -36,11 +36,11 @@ def run(flight: FlightOptions, outputs: OutputOptions) -> int:
     get_ready_for(setup.problem, "hybrid", shares=True, on_compile=terminal.announce)
     with terminal.interruptible() as stopped:
         with summary.watched(setup.search, stopped) as search:
-            accounts = plan_flights(setup.problem, setup.settings, search, setup.budgets)
+            plans = plan_flights(setup.problem, setup.settings, search, setup.budgets)
         if stopped.is_set():
             terminal.announce("interrupted: keeping the best flights so far")
-        day = SavedFlights(setup.problem, tuple(setup.saved(each.plan) for each in accounts))
-        is_open = len(accounts) < setup.budgets.count(max(setup.budgets))
+        day = SavedFlights(setup.problem, tuple(map(setup.saved, plans)))
+        is_open = len(plans) < setup.budgets.count(max(setup.budgets))
         day = replace(day, is_exhausted=is_open and not stopped.is_set())
         if ".html" in map(write.suffix_of, together) and not (day.is_exhausted or stopped.is_set()):
             day = _with_further(day, setup, stopped)
@@ -67,7 +67,7 @@ def _with_further(day: SavedFlights, setup: FlightSetup, stopped: threading.Even
     with suppress(InfeasibleError):
         budgets = [max(setup.budgets)] * _FURTHER
         more = plan_flights(replace(day.problem, sensors=left), setup.settings, search, budgets)
-        return replace(day, further=tuple(account.plan.reward for account in more))
+        return replace(day, further=tuple(plan.reward for plan in more))
     return day
 
 

@@ -89,7 +89,7 @@ class Intake:
             field = ActiveField.of(sensors, situation.settings)
         except InputError as error:
             return self.refuse("sensors", error)
-        situation.refused.pop("sensors", None)
+        self.accept("sensors")
         # A repeat of the last message must not undo the sensors that were added by hand since.
         if not field.same_as(situation.heard_field):
             situation.heard_field = situation.own_field = field
@@ -121,7 +121,7 @@ class Intake:
             check_airspace(airspace)
         except InputError as error:
             return self.refuse("airspace", error)
-        self._situation.refused.pop("airspace", None)
+        self.accept("airspace")
         before, self._situation.zones = self._situation.zones, airspace
         if airspace != (Airspace() if before is None else before):
             self._changed(triggers.ZONES)
@@ -135,7 +135,7 @@ class Intake:
         except InputError as error:
             situation.refused.setdefault("wind", error.with_traceback(None))
             return
-        situation.refused.pop("wind", None)
+        self.accept("wind")
         for smoothed, speed in zip(situation.measured_wind, (east, north), strict=True):
             smoothed.add(when, speed)
 
@@ -153,8 +153,9 @@ class Intake:
             flown_since = situation.navigation.spending * (situation.clock.time - when)
             spent = situation.spent - flown_since
             situation.gauge.add(when, charge, spent, situation.settings.vehicle)
-            believed = situation.gauge.charge(spent, situation.settings.vehicle)
-            if situation.awaits_battery and situation.day.is_fresh(believed):
+            if situation.awaits_battery and situation.day.is_fresh(
+                situation.gauge.charge(spent, situation.settings.vehicle)
+            ):
                 self.next_flight()
 
     def set_odometry(self, odometry: Odometry, now: float) -> None:
@@ -164,7 +165,7 @@ class Intake:
             situation.unusable["odom"] = cause
             return
         situation.unusable.pop("odom", None)
-        situation.refused.pop("odom", None)
+        self.accept("odom")
         if not situation.navigation.is_out_of_order(when):
             self._believe(self._jumps.admit((when, odometry), situation.navigation.joinable))
 
@@ -177,7 +178,7 @@ class Intake:
         """Take the autopilot's word for the phase. An empty one takes it back."""
         situation, names = self._situation, [phase.value for phase in Phase]
         situation.phases.word = Phase(word) if word in names else None
-        situation.refused.pop("flight_phase", None)
+        self.accept("flight_phase")
         if word and word not in names:
             self.refuse("flight_phase", InputError(f"it is {word!r}: send {', '.join(names)}"))
         situation.update_phase()
@@ -250,7 +251,7 @@ class Intake:
         if "wind" in names:
             self._forget_wind()
         if "wind" in names or "airspeed" in names:
-            situation.refused.pop("wind", None)
+            self.accept("wind")
         if {"radius", "dwell", "slant_range", "altitude", "terrain"} & {*names}:
             situation.apply_defaults()
         if names:

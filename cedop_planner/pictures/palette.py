@@ -17,7 +17,6 @@ GROUND = "#8c7654"
 WIND = "#2a6fd0"
 #: From the lowest reward to the highest. The middle is dark, so that it shows on a yellow disc.
 REWARDS = ("#2b83d6", "#5560c8", "#9046ab", "#cc3671", "#e8341c")
-#: Told apart with the usual kinds of colour blindness, as far as ten can be.
 FLIGHTS = (
     "#0b63b8", "#e36a00", "#128a5a", "#b5378f", "#12263f",
     "#2aa9d2", "#8a5a2b", "#7a5fd3", "#7f9400", "#d62839",

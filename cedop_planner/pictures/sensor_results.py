@@ -87,11 +87,10 @@ def _over_voids(plan: Plan) -> dict[int, str]:
 
 def statuses(plan: Plan) -> list[str]:
     """A missed sensor is out of reach if provably no plan collects it, or else was left out."""
-    from cedop_planner.solvers.reach import out_of_reach
+    from cedop_planner.solvers.reach import never_collected
 
     arrived = np.isfinite(plan.arrivals)
     if arrived.all():
         return [COLLECTED] * len(arrived)
-    missed = np.where(out_of_reach(plan.problem), OUT_OF_REACH, LEFT_OUT)
-    missed[list(unservable(plan.problem))] = OUT_OF_REACH
+    missed = np.where(never_collected(plan.problem), OUT_OF_REACH, LEFT_OUT)
     return np.where(arrived, COLLECTED, missed).tolist()

@@ -23,7 +23,7 @@ _A_MISSIONS_SOLVE = 0.4
 
 def plan_flights(
     problem: Problem, settings: Settings, search: Search, budgets: Sequence[Budget]
-) -> list[Account]:
+) -> list[Plan]:
     """Return at most one flight for each budget, the richest first. Raises as `plan_flight`."""
     if search.solver != "hybrid":
         raise UnsupportedError(
@@ -56,8 +56,7 @@ def plan_flights(
 
     metres = [budget.cautious for budget in budgets]
     options = checked_options(problem, options)
-    plans = run_flights(problem, metres, options, plan_one, charged, is_guess=bool(mission))
-    return [Account.of(plan, vehicle, mission) for plan in plans]
+    return run_flights(problem, metres, options, plan_one, charged, is_guess=bool(mission))
 
 
 def plan_first_flight(
@@ -67,7 +66,8 @@ def plan_first_flight(
 
     The problem has the first budget.
     """
-    accounts = plan_flights(problem, settings, search, budgets)
+    plans = plan_flights(problem, settings, search, budgets)
+    accounts = [Account.of(plan, settings.vehicle, settings.mission) for plan in plans]
     fitting = [account for account in accounts if account.plan.problem.budget == problem.budget]
     first = fitting[0] if fitting else min(accounts, key=lambda each: each.total, default=None)
     later = {id for account in accounts if account is not first for id in account.plan.collected}

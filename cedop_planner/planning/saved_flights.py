@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cedop_planner.model.problem import Problem, Sensor
-from cedop_planner.model.stays import unservable
 from cedop_planner.planning.saved_plan import SavedPlan
-from cedop_planner.solvers.reach import out_of_reach
+from cedop_planner.solvers.reach import never_collected
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,5 @@ class SavedFlights:
     def missed(self) -> dict[Sensor, bool]:
         """The sensors that no flight collects, each with whether that is for being out of reach."""
         problem = self.problem
-        beyond = out_of_reach(problem) | (self.is_exhausted & (problem.rewards > 0))
-        beyond[list(unservable(problem))] = True
+        beyond = never_collected(problem) | (self.is_exhausted & (problem.rewards > 0))
         return dict(compress(zip(problem.sensors, beyond.tolist(), strict=True), self.numbers == 0))

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from cedop_planner.model.stays import unservable
 from cedop_planner.model.text import some
 from cedop_planner.planning.account import Account
 
@@ -15,11 +14,10 @@ def left_by_steep_ground(account: Account) -> str | None:
     terrain = problem.terrain
     if not (terrain and plan.met_steep_ground and account.spare > _MUCH_UNUSED * problem.budget):
         return None
-    from cedop_planner.solvers.reach import out_of_reach
+    from cedop_planner.solvers.reach import never_collected
 
-    is_left = np.isinf(plan.arrivals) & (problem.rewards > 0) & ~out_of_reach(problem)
+    is_left = np.isinf(plan.arrivals) & (problem.rewards > 0) & ~never_collected(problem)
     is_left &= np.isfinite(terrain.ground.at(problem.positions))
-    is_left[list(unservable(problem))] = False
     if not (names := [problem.sensors[index].id for index in np.flatnonzero(is_left).tolist()]):
         return None
     limit = "under the ceiling" if terrain.ceiling else "at the climb and sink rates"

@@ -7,8 +7,16 @@ from numpy.typing import NDArray
 
 from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.problem import Problem
+from cedop_planner.model.stays import unservable
 
 _RIM_SAMPLES = 64
+
+
+def never_collected(problem: Problem) -> NDArray[np.bool_]:
+    """Mark the sensors that are out of reach, or that this aircraft cannot serve."""
+    marks = out_of_reach(problem)
+    marks[list(unservable(problem))] = True
+    return marks
 
 
 def out_of_reach(problem: Problem) -> NDArray[np.bool_]:

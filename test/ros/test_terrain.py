@@ -15,9 +15,6 @@ from visualization_msgs.msg import MarkerArray
 from cedop_planner import Origin
 
 pytest.importorskip("rasterio")
-pytestmark = pytest.mark.skipif(
-    not hasattr(msg, "HeightProfile"), reason="cedop_msgs was built before HeightProfile"
-)
 
 TOP = [sensor("top", 800, 0, radius=30)]
 

@@ -13,6 +13,7 @@ from cedop_planner.model.errors import (
     RequiredSensorsError,
     UnsupportedError,
 )
+from cedop_planner.model.preference import preferred
 from cedop_planner.model.problem import Problem
 from cedop_planner.planning.account import Account
 from cedop_planner.planning.budget import Budget
@@ -151,9 +152,12 @@ def _solve_or_give_up(task: Task) -> Account:
 
 
 def _solve(task: Task, optional: Iterable[str] = ()) -> Account:
+    asked = task.problem
+    if optional:
+        asked = replace(asked, sensors=preferred(asked.sensors, set(optional)))
     try:
         account = plan_flight(
-            _preferred(task.problem, set(optional)) if optional else task.problem,
+            asked,
             task.settings,
             task.search,
             held_back=task.held_back,
@@ -169,15 +173,3 @@ def _solve(task: Task, optional: Iterable[str] = ()) -> Account:
         return account
     problem = replace(account.plan.problem, sensors=task.problem.sensors)
     return replace(account, plan=replace(account.plan, problem=problem))
-
-
-def _preferred(problem: Problem, ids: set[str]) -> Problem:
-    """Make the required ones among these optional, but each worth more than all the others."""
-    bonus = float(problem.rewards.sum()) + 1
-    sensors = [
-        replace(sensor, required=False, reward=sensor.reward + bonus)
-        if sensor.required and sensor.id in ids
-        else sensor
-        for sensor in problem.sensors
-    ]
-    return replace(problem, sensors=sensors)

@@ -3,11 +3,9 @@
 import json
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from cedop_msgs import msg
-from cedop_msgs.msg import FlightPlan
+from cedop_msgs.msg import FlightPlan, HeightProfile
 from rclpy.node import Node
 from std_msgs.msg import Header
 
@@ -18,19 +16,11 @@ from cedop_planner.model.plan import Plan
 from cedop_planner.ros.common.qos import LATCHED
 
 TOPIC = "height_profile"
-# cedop_msgs is built apart, and one from before this message still serves for level flight.
-_KIND: Any = getattr(msg, "HeightProfile", None)
 
 
-def profile_publisher(node: Node) -> Any:
-    if _KIND is None:
-        raise InputError("terrain needs cedop_msgs/HeightProfile: build cedop_msgs again")
-    return node.create_publisher(_KIND, TOPIC, LATCHED)
-
-
-def profile_message(plan: Plan, heights: Heights, header: Header) -> Any:
+def profile_message(plan: Plan, heights: Heights, header: Header) -> HeightProfile:
     table = heights.table()._asdict()
-    return _KIND(
+    return HeightProfile(
         header=header,
         launch_elevation=heights.launch,
         altitude=heights.terrain.altitude,
@@ -45,10 +35,9 @@ class ProfileInbox:
 
     def __init__(self, node: Node, on_plan: Callable[[FlightPlan], None]) -> None:
         self._on_plan = on_plan
-        self._profile: Any = None
+        self._profile: HeightProfile | None = None
         self._plan: FlightPlan | None = None
-        if _KIND:
-            node.create_subscription(_KIND, TOPIC, self._receive_profile, LATCHED)
+        node.create_subscription(HeightProfile, TOPIC, self._receive_profile, LATCHED)
         self._is_expected = lambda: node.count_publishers(node.resolve_topic_name(TOPIC)) > 0
         node.create_subscription(FlightPlan, "flight_plan", self._receive_plan, LATCHED)
 
@@ -76,7 +65,7 @@ class ProfileInbox:
             raise InputError(f"its {TOPIC} is damaged ({error})") from None
         return plan
 
-    def _of(self, message: FlightPlan) -> Any:
+    def _of(self, message: FlightPlan) -> HeightProfile | None:
         return self._profile if self._profile and self._profile.header == message.header else None
 
     def _receive_plan(self, message: FlightPlan) -> None:
@@ -84,7 +73,7 @@ class ProfileInbox:
         if not message.segments or self._of(message) or not self._is_expected():
             self._on_plan(message)
 
-    def _receive_profile(self, profile: Any) -> None:
+    def _receive_profile(self, profile: HeightProfile) -> None:
         self._profile = profile
         if self._plan and self._plan.segments and self._of(self._plan):
             self._on_plan(self._plan)

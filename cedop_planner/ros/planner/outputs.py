@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from cedop_msgs.msg import CollectedSensors, FlightPlan, Stays
+from cedop_msgs.msg import CollectedSensors, FlightPlan, HeightProfile, Stays
 from nav_msgs.msg import Path
 from rclpy.node import Node
 from sensor_msgs.msg import NavSatFix, NavSatStatus
@@ -14,7 +14,8 @@ from cedop_planner.geometry.segments import Floats
 from cedop_planner.model.errors import InputError
 from cedop_planner.model.plan import Plan
 from cedop_planner.ros.common.conversions import plan_message
-from cedop_planner.ros.common.height_profile import profile_message, profile_publisher
+from cedop_planner.ros.common.height_profile import TOPIC as PROFILE_TOPIC
+from cedop_planner.ros.common.height_profile import profile_message
 from cedop_planner.ros.common.message_frames import Frames
 from cedop_planner.ros.common.path_message import serialized_path, timed_samples
 from cedop_planner.ros.common.qos import LATCHED
@@ -46,7 +47,9 @@ class Outputs:
         self._had_stays = False
         # Its mere presence tells a subscriber to wait for each plan's profile.
         has_terrain = bool(supervisor.settings.terrain_files)
-        self._profile = profile_publisher(node) if has_terrain else None
+        self._profile = (
+            node.create_publisher(HeightProfile, PROFILE_TOPIC, LATCHED) if has_terrain else None
+        )
         self._collected = node.create_publisher(CollectedSensors, "collected", LATCHED)
         self._origin = node.create_publisher(NavSatFix, "origin", LATCHED)
         self._published_withdrawal: str | None = None

@@ -9,6 +9,13 @@ from cedop_planner.solvers.core.random_stream import allowance, below, uniform
 from cedop_planner.solvers.core.tour import SAME_WEIGHT
 from cedop_planner.solvers.sampled.nodes import FIRST_SENSOR, GOAL, START, neighbours
 from cedop_planner.solvers.sampled.rebuild import (
+    EXCESS_PRICE,
+    FAR_INSERT,
+    OFFERED,
+    OVERFILL,
+    REPAIR_CROSSINGS,
+    REVERSE,
+    SECOND_RUIN,
     RuinAndRecreate,
     repair_crossings,
     reverse_near,
@@ -31,12 +38,8 @@ from cedop_planner.solvers.sampled.route import (
 )
 from cedop_planner.solvers.sampled.transfer import copy_order
 
-# The chance of each part of a step. `_ONE_MORE` is that of ruining one more flight nearby.
-_FAR_INSERT, _REVERSE, _ONE_MORE, _SECOND_RUIN = 0.1, 0.15, 0.3, 0.3
-_OVERFILL, _REPAIR_CROSSINGS = 0.1, 0.7
-_MOST_CHANGED, _OFFERED = 4, 6
-# A metre over the limit costs this many times the price.
-_EXCESS_PRICE = 20.0
+# The chance of ruining one more flight nearby, and the most flights that a step changes.
+_ONE_MORE, _MOST_CHANGED = 0.3, 4
 
 
 class Fleet(Struct):
@@ -126,7 +129,7 @@ def _worth(search: RuinAndRecreate) -> float:
     excess = max(route.length - search.longest, 0.0)
     # A required sensor must not pay for a route that is too long.
     penalty = route.weight if excess and route.weight >= search.pool.premium else 0.0
-    return route.weight - penalty - search.price * (route.length + _EXCESS_PRICE * excess)
+    return route.weight - penalty - search.price * (route.length + EXCESS_PRICE * excess)
 
 
 @step
@@ -187,7 +190,7 @@ def _change(fleet: Fleet) -> None:
     search, route = _flight(fleet, number), _route(fleet, number)
     seed, spared, extra = FIRST_SENSOR + below(rng, nodes.discs.count - FIRST_SENSOR), START, 0.0
     _open(fleet, number)
-    if route.member_count and (is_on(route, seed) or uniform(rng) > _FAR_INSERT):
+    if route.member_count and (is_on(route, seed) or uniform(rng) > FAR_INSERT):
         _ruin_near(fleet, number, route.members[below(rng, route.member_count)])
     else:
         # An insertion anywhere, paid for afterwards, finds clusters that no one sensor would repay.
@@ -196,7 +199,7 @@ def _change(fleet: Fleet) -> None:
             return
         _ruin_at(fleet, seed)
         insert(search.pool, seed, before)
-        offer_around(search.pool, seed, _OFFERED)
+        offer_around(search.pool, seed, OFFERED)
         extra = route.length + (1 + uniform(rng)) * 20 * pool.negligible - search.longest
         spared, extra = seed, max(extra, 0.0) + 2 * cost * uniform(rng)
         _recreate(fleet, number, extra, spared)
@@ -212,7 +215,7 @@ def _ruin_near(fleet: Fleet, number: int, seed: int) -> None:
     """Ruin the seed's flight there, and often the flights that pass near it."""
     search = _flight(fleet, number)
     rng, nodes = search.pool.rng, search.pool.route.nodes
-    if uniform(rng) < _REVERSE:
+    if uniform(rng) < REVERSE:
         reverse_near(search, seed)
     last = number
     for near in neighbours(nodes, seed):
@@ -224,7 +227,7 @@ def _ruin_near(fleet: Fleet, number: int, seed: int) -> None:
         _ruin_at(fleet, int(near))
     _ruin_at(fleet, seed)
     route = _route(fleet, fleet.changed[below(rng, fleet.changed_count)])
-    if route.member_count and uniform(rng) < _SECOND_RUIN:
+    if route.member_count and uniform(rng) < SECOND_RUIN:
         _ruin_at(fleet, route.members[below(rng, route.member_count)])
 
 
@@ -245,10 +248,10 @@ def _recreate(fleet: Fleet, number: int, extra: float, spared: int) -> None:
             pool.node[kept], pool.noisy_weight[kept] = pool.node[slot], pool.noisy_weight[slot]
             kept += 1
     pool.size = kept
-    if uniform(rng) < _OVERFILL:
+    if uniform(rng) < OVERFILL:
         extra += 40 * pool.negligible * uniform(rng)
     refill(pool, search.longest + extra, search.price * uniform(rng))
-    if uniform(rng) < _REPAIR_CROSSINGS:
+    if uniform(rng) < REPAIR_CROSSINGS:
         repair_crossings(search)
     shed(pool, search.longest, spared)
     _claim(fleet, number, pool.route.touched_count)

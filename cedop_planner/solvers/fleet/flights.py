@@ -16,15 +16,15 @@ import numpy as np
 from cedop_planner.geometry.path import Path
 from cedop_planner.model.errors import InfeasibleError, RequiredSensorsError
 from cedop_planner.model.plan import Plan
-from cedop_planner.model.problem import Problem, Sensor
-from cedop_planner.model.stays import unservable
+from cedop_planner.model.preference import preferred
+from cedop_planner.model.problem import Problem
 from cedop_planner.model.text import some
 from cedop_planner.solvers.fleet.schedule import LEAST_SHARE, Schedule
 from cedop_planner.solvers.fleet.search import share_out
 from cedop_planner.solvers.fleet.stand_in import level_problem, share_for_the_way
 from cedop_planner.solvers.options import Options
 from cedop_planner.solvers.progress import Progress
-from cedop_planner.solvers.reach import out_of_reach, straight_flight
+from cedop_planner.solvers.reach import never_collected, straight_flight
 
 PlanOne = Callable[[Problem, Options], Plan]
 #: Plans by the number of their budget. No sensor is collected by two of them.
@@ -82,8 +82,7 @@ class _Planner:
         self._schedule, self._plan_one, self._charged = Schedule(options), plan_one, charged
         self._by_id = {sensor.id: sensor for sensor in problem.sensors}
         self._required = {sensor.id for sensor in problem.sensors if sensor.required}
-        is_wanted = ((problem.rewards > 0) | problem.required) & ~out_of_reach(self._problem)
-        is_wanted[list(unservable(problem))] = False
+        is_wanted = ((problem.rewards > 0) | problem.required) & ~never_collected(self._problem)
         self._wanted = {sensor.id for sensor in compress(problem.sensors, is_wanted)}
         self._can_fly = False
 
@@ -222,7 +221,8 @@ class _Planner:
         free = [sensor for sensor in self._problem.sensors if sensor.id not in taken]
         until = self._schedule.done + share
         for certain in dict.fromkeys((draft.claims & self._required, frozenset[str]())):
-            sensors = _preferring(free, certain)
+            # Another flight may yet take a required sensor that this one does not claim.
+            sensors = preferred(free, self._required - certain)
             problem = replace(self._problem, sensors=sensors, budget=self._budgets[number])
             with suppress(InfeasibleError):
                 part = self._schedule.part(until)
@@ -285,14 +285,3 @@ class _Planner:
 
 def _collected(plans: Iterable[Plan]) -> set[str]:
     return {id for plan in plans for id in plan.collected}
-
-
-def _preferring(sensors: list[Sensor], certain: frozenset[str]) -> list[Sensor]:
-    """Another flight may yet take a required sensor, so here it only outweighs all the others."""
-    bonus = math.fsum(sensor.reward for sensor in sensors) + 1
-    return [
-        replace(sensor, required=False, reward=sensor.reward + bonus)
-        if sensor.required and sensor.id not in certain
-        else sensor
-        for sensor in sensors
-    ]

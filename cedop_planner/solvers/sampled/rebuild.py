@@ -33,12 +33,12 @@ from cedop_planner.solvers.sampled.route import (
 from cedop_planner.solvers.sampled.transfer import copy_order
 
 # The chance of each part of a step.
-_FAR_INSERT, _REVERSE, _SECOND_RUIN, _OVERFILL, _REPAIR_CROSSINGS = 0.1, 0.15, 0.3, 0.1, 0.7
+FAR_INSERT, REVERSE, SECOND_RUIN, OVERFILL, REPAIR_CROSSINGS = 0.1, 0.15, 0.3, 0.1, 0.7
 _MOST_REMOVED, _MOST_REVERSED, _MOST_REVERSED_STRAIGHT = 10, 50, 1000
 # The neighbours of each removed node that may take its place.
-_OFFERED = 6
+OFFERED = 6
 # A metre over the limit costs this many times the price.
-_EXCESS_PRICE = 20.0
+EXCESS_PRICE = 20.0
 # How far past its work a call may go on seeking ways round walls.
 _DETOUR_OVERRUN = 1_500_000
 
@@ -85,7 +85,7 @@ def rebuild(search: RuinAndRecreate, work: int) -> float:
 def _value(search: RuinAndRecreate) -> float:
     route = search.pool.route
     excess = max(route.length - search.longest, 0.0)
-    return route.weight - search.price * (route.length + _EXCESS_PRICE * excess)
+    return route.weight - search.price * (route.length + EXCESS_PRICE * excess)
 
 
 @step
@@ -107,13 +107,13 @@ def _change(search: RuinAndRecreate) -> None:
     pool.noise = uniform(rng)
     seed = FIRST_SENSOR + below(rng, route.nodes.discs.count - FIRST_SENSOR)
     longest, spared = search.longest, START
-    if route.member_count and (is_on(route, seed) or uniform(rng) > _FAR_INSERT):
+    if route.member_count and (is_on(route, seed) or uniform(rng) > FAR_INSERT):
         seed = route.members[below(rng, route.member_count)]
-        if uniform(rng) < _REVERSE:
+        if uniform(rng) < REVERSE:
             reverse_near(search, seed)
         ruin(search, seed)
         other = route.members[below(rng, route.member_count)]
-        if uniform(rng) < _SECOND_RUIN:
+        if uniform(rng) < SECOND_RUIN:
             ruin(search, other)
     else:
         # An insertion anywhere, paid for afterwards, finds clusters that no one sensor would repay.
@@ -121,16 +121,16 @@ def _change(search: RuinAndRecreate) -> None:
         if cost > search.longest:
             return
         insert(pool, seed, before)
-        offer_around(pool, seed, _OFFERED)
+        offer_around(pool, seed, OFFERED)
         longest, spared = (
             max(longest, route.length + (1 + uniform(rng)) * 20 * pool.negligible),
             seed,
         )
         longest += 2 * cost * uniform(rng)
-    if uniform(rng) < _OVERFILL:
+    if uniform(rng) < OVERFILL:
         longest += 40 * pool.negligible * uniform(rng)
     refill(pool, longest, search.price * uniform(rng))
-    if uniform(rng) < _REPAIR_CROSSINGS:
+    if uniform(rng) < REPAIR_CROSSINGS:
         repair_crossings(search)
     shed(pool, search.longest, spared)
 
@@ -162,7 +162,7 @@ def ruin(search: RuinAndRecreate, seed: int) -> None:
             settle(route, before, 1)
             note_gap(pool, before)
     for slot in range(first, pool.size):
-        offer_around(pool, pool.node[slot], _OFFERED)
+        offer_around(pool, pool.node[slot], OFFERED)
 
 
 @step
